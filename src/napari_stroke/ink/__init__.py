@@ -1,0 +1,1 @@
+"""Scan access by window, band ranking and the local ink map."""

@@ -1,0 +1,1 @@
+"""Readers and exports, one format a file."""

@@ -1,0 +1,10 @@
+"""Sizes past which input is refused before anything is allocated for it."""
+
+MAX_PIXELS = 2_000_000_000
+MAX_BANDS = 512
+MAX_NODES = 1_000_000
+MAX_NODES_PER_STROKE = 2_000
+MAX_RADIUS = 1_000.0
+MAX_ID = 2**24 - 1  # Fiji holds large labels as 32-bit floats, which are exact up to here
+MAX_NODE_FILE_BYTES = 100 * 2**20
+MAX_DOCUMENT_BYTES = 200 * 2**20

@@ -1,0 +1,25 @@
+"""Strokes, characters and documents: immutable values."""
+
+from napari_stroke.model.character import Character, Status
+from napari_stroke.model.document import Document, ScanInfo
+from napari_stroke.model.settings import Method, PaperSettings, Settings
+from napari_stroke.model.spline import Floats, Spline
+from napari_stroke.model.stroke import Doubt, Fit, Node, Stroke
+from napari_stroke.model.window import Window
+
+__all__ = [
+    "Character",
+    "Document",
+    "Doubt",
+    "Fit",
+    "Floats",
+    "Method",
+    "Node",
+    "PaperSettings",
+    "ScanInfo",
+    "Settings",
+    "Spline",
+    "Status",
+    "Stroke",
+    "Window",
+]

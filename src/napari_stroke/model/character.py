@@ -1,0 +1,52 @@
+"""The strokes of one sign."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from napari_stroke.model.stroke import Doubt, Fit, Stroke
+
+Status = Literal["clicked", "unreviewed", "accepted", "rejected"]
+
+
+@dataclass(frozen=True)
+class Character:
+    """The strokes of one sign.
+
+    Attributes
+    ----------
+    id : int
+        Its value in a label image, from 1 up. It never changes.
+    strokes : tuple of Stroke
+    letter : str
+        The reading, in any script; empty if there is none.
+    status : {"clicked", "unreviewed", "accepted", "rejected"}
+        The user's own work is "clicked" and a suggestion "unreviewed", until the user accepts or
+        rejects it. A rejected character stays in the document and out of every export.
+    """
+
+    id: int
+    strokes: tuple[Stroke, ...]
+    letter: str = ""
+    status: Status = "clicked"
+
+    @property
+    def fits(self) -> tuple[Fit, ...]:
+        """The fits of the strokes that have one."""
+        return tuple(stroke.fit for stroke in self.strokes if stroke.fit)
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        return tuple(dict.fromkeys(doubt for fit in self.fits for doubt in fit.doubts))
+
+    @property
+    def flagged(self) -> bool:
+        """Whether it has a doubtful stroke that nobody has accepted or rejected yet."""
+        return self.status in ("clicked", "unreviewed") and bool(self.doubts)
+
+    @property
+    def share_seen(self) -> float:
+        """The share of its fitted length that is seen, from 0 to 1."""
+        # The width gives a dot some weight.
+        lengths = [fit.spline.length + 2 * fit.spline.control[0, 2] for fit in self.fits]
+        seen = sum(length * fit.share_seen for length, fit in zip(lengths, self.fits, strict=True))
+        return float(seen / sum(lengths)) if lengths else 0.0

@@ -1,0 +1,53 @@
+"""Which pixels a stroke's discs cover."""
+
+import math
+
+import numpy as np
+
+from napari_stroke.compiled import compiled
+from napari_stroke.model.spline import Floats, Spline
+from napari_stroke.model.window import Window
+
+_TOLERANCE = 0.002  # px between the spline and the chain of cones that stands in for it
+
+
+def covering_parameter(spline: Spline, window: Window) -> Floats:
+    """For each pixel of `window`, the `t` of the disc that covers it deepest, or -1 if none does.
+
+    A disc covers a pixel when it holds the pixel's centre. Every disc between two samples counts
+    too, so the edge has no beads.
+    """
+    t = spline.flatten(_TOLERANCE)
+    # Fixed coordinates keep the answer the same whichever window asks for a pixel.
+    return _sweep(spline(t), t, window.top, window.left, *window.shape)
+
+
+@compiled
+def _sweep(discs: Floats, t: Floats, top: int, left: int, height: int, width: int) -> Floats:
+    deepest = np.full((height, width), -1e-9)
+    parameter = np.full((height, width), -1.0)
+    for k in range(len(discs) - 1):
+        y0, x0, r0 = discs[k, 0], discs[k, 1], discs[k, 2]
+        y1, x1, r1 = discs[k + 1, 0], discs[k + 1, 1], discs[k + 1, 2]
+        dy, dx, dr = y1 - y0, x1 - x0, r1 - r0
+        length = math.hypot(dy, dx)
+        nested = length <= abs(dr) + 1e-12
+        lean = 0.0 if nested else dr / math.sqrt(length * length - dr * dr)
+        first_row = max(top, math.floor(min(y0 - r0, y1 - r1)))
+        last_row = min(top + height - 1, math.ceil(max(y0 + r0, y1 + r1)))
+        first_column = max(left, math.floor(min(x0 - r0, x1 - r1)))
+        last_column = min(left + width - 1, math.ceil(max(x0 + r0, x1 + r1)))
+        for row in range(first_row, last_row + 1):
+            for column in range(first_column, last_column + 1):
+                y, x = row - y0, column - x0
+                if nested:
+                    s = 1.0 if dr > 0 else 0.0
+                else:
+                    # The disc for which radius minus distance is greatest.
+                    along = y * dy + x * dx + lean * abs(y * dx - x * dy)
+                    s = min(max(along / (length * length), 0.0), 1.0)
+                depth = r0 + s * dr - math.sqrt((y - s * dy) ** 2 + (x - s * dx) ** 2)
+                if depth > deepest[row - top, column - left]:
+                    deepest[row - top, column - left] = depth
+                    parameter[row - top, column - left] = t[k] + s * (t[k + 1] - t[k])
+    return parameter

@@ -1,0 +1,169 @@
+"""All characters on one scan."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.model.character import Character
+from napari_stroke.model.discs import covering_parameter
+from napari_stroke.model.settings import Settings
+from napari_stroke.model.spline import Floats
+from napari_stroke.model.stroke import Fit, Stroke
+from napari_stroke.model.window import Window
+
+SEEN, INFERRED = 1, 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanInfo:
+    """What a document knows of its scan.
+
+    Attributes
+    ----------
+    shape : (int, int)
+        Height and width in pixels.
+    band_names : tuple of str
+    name : str
+    paths : tuple of str
+        The scan's files; empty if it came from an array.
+    fingerprint : str
+        Changes when the scan does; empty if unknown.
+    pixel_size : float or None
+        The side of a pixel in millimetres.
+    orientation : int
+        The EXIF orientation, 1 to 8, that turns the stored grid upright.
+    """
+
+    shape: tuple[int, int]
+    band_names: tuple[str, ...] = ("band 1",)
+    name: str = "scan"
+    paths: tuple[str, ...] = ()
+    fingerprint: str = ""
+    pixel_size: float | None = None
+    orientation: int = 1
+
+
+@dataclass(frozen=True)
+class Document:
+    """All characters on one scan, and the settings with which the next stroke is fitted.
+
+    A document never changes; an edit makes a new one.
+    """
+
+    scan: ScanInfo
+    characters: tuple[Character, ...] = ()
+    settings: Settings = field(default_factory=Settings)
+    # The ids to hand out next. They only grow, so that no id is used twice after a deletion.
+    next_character_id: int = 1
+    next_stroke_id: int = 1
+
+    def __post_init__(self) -> None:
+        for name, items in ("next_character_id", self.characters), ("next_stroke_id", self.strokes):
+            highest = max((item.id for item in items), default=0)
+            object.__setattr__(self, name, max(getattr(self, name), highest + 1))
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.characters)} characters, {len(self.strokes)} strokes"
+        return f"<Document on {self.scan.name!r}: {counts}>"
+
+    @cached_property
+    def strokes(self) -> tuple[Stroke, ...]:
+        """Every stroke, character by character."""
+        return tuple(stroke for character in self.characters for stroke in character.strokes)
+
+    @property
+    def kept(self) -> tuple[Character, ...]:
+        """The characters that are not rejected."""
+        return tuple(character for character in self.characters if character.status != "rejected")
+
+    def character(self, character_id: int) -> Character:
+        return self._characters_by_id[character_id]
+
+    def stroke(self, stroke_id: int) -> Stroke:
+        return self._strokes_by_id[stroke_id][1]
+
+    def character_of(self, stroke_id: int) -> Character:
+        return self._strokes_by_id[stroke_id][0]
+
+    def with_strokes(self, strokes: Iterable[Stroke]) -> "Document":
+        """A document in which `strokes` replace those with the same ids."""
+        new = {stroke.id: stroke for stroke in strokes}
+        touched = {self.character_of(stroke_id).id for stroke_id in new}
+        characters = tuple(
+            replace(character, strokes=tuple(new.get(s.id, s) for s in character.strokes))
+            if character.id in touched
+            else character
+            for character in self.characters
+        )
+        return replace(self, characters=characters)
+
+    def labels(
+        self,
+        by: Literal["character", "stroke"] = "character",
+        *,
+        window: tuple[int, int, int, int] | None = None,
+    ) -> NDArray[np.unsignedinteger[Any]]:
+        """Draw the label image.
+
+        Parameters
+        ----------
+        by : {"character", "stroke"}
+            Whose ids the pixels hold.
+        window : (top, left, bottom, right), optional
+            Draw only these pixels. The default is the whole scan.
+
+        Returns
+        -------
+        (height, width) ndarray of uint16, or uint32 if the ids need it
+            0 is the background. Where labels overlap, the higher id wins. Rejected characters
+            are left out.
+        """
+        if by not in ("character", "stroke"):
+            raise StrokeError(f"Labels cannot go by {by!r}. Use 'character' or 'stroke'.")
+        area = self._area(window)
+        next_id = self.next_character_id if by == "character" else self.next_stroke_id
+        labels = np.zeros(area.shape, np.uint16 if next_id <= 2**16 else np.uint32)
+        for character, stroke, _, part, t in self._covers(area):
+            label = character.id if by == "character" else stroke.id
+            np.maximum(labels[part], label, out=labels[part], where=t >= 0)
+        return labels
+
+    def evidence(self, *, window: tuple[int, int, int, int] | None = None) -> NDArray[np.uint8]:
+        """Draw the evidence image: 0 background, 1 seen, 2 inferred.
+
+        A pixel takes its evidence from the disc that covers it deepest. Where strokes overlap,
+        seen wins. `window` is as in `labels`.
+        """
+        area = self._area(window)
+        evidence = np.zeros(area.shape, np.uint8)
+        for _, _, fit, part, t in self._covers(area):
+            inferred = fit.is_inferred(t)
+            evidence[part][inferred & (evidence[part] == 0)] = INFERRED
+            evidence[part][(t >= 0) & ~inferred] = SEEN
+        return evidence
+
+    def _area(self, window: tuple[int, int, int, int] | None) -> Window:
+        return Window.whole(self.scan.shape) if window is None else Window(*window)
+
+    def _covers(
+        self, area: Window
+    ) -> Iterator[tuple[Character, Stroke, Fit, tuple[slice, slice], Floats]]:
+        on_scan = area.overlap(Window.whole(self.scan.shape))
+        for character in self.kept:
+            for stroke in character.strokes:
+                if stroke.fit and not (part := stroke.window.overlap(on_scan)).is_empty:
+                    t = covering_parameter(stroke.fit.spline, part)
+                    yield character, stroke, stroke.fit, part.within(area), t
+
+    @cached_property
+    def _characters_by_id(self) -> dict[int, Character]:
+        return {character.id: character for character in self.characters}
+
+    @cached_property
+    def _strokes_by_id(self) -> dict[int, tuple[Character, Stroke]]:
+        return {s.id: (character, s) for character in self.characters for s in character.strokes}

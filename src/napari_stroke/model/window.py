@@ -1,0 +1,53 @@
+"""Rectangles of pixels."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+class Window(NamedTuple):
+    """The pixels with ``top <= row < bottom`` and ``left <= column < right``."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def whole(cls, shape: tuple[int, int]) -> "Window":
+        return cls(0, 0, *shape)
+
+    @classmethod
+    def around(cls, points: ArrayLike, margin: float) -> "Window":
+        """The window that holds (row, column) `points` and `margin` pixels round them."""
+        positions = np.asarray(points)[:, :2]
+        top, left = positions.min(axis=0) - margin
+        bottom, right = positions.max(axis=0) + margin
+        return cls(math.floor(top), math.floor(left), math.ceil(bottom) + 1, math.ceil(right) + 1)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def is_empty(self) -> bool:
+        return self.bottom <= self.top or self.right <= self.left
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def within(self, outer: "Window") -> tuple[slice, slice]:
+        """Slices that cut this window from an array that covers `outer`."""
+        return (
+            slice(self.top - outer.top, self.bottom - outer.top),
+            slice(self.left - outer.left, self.right - outer.left),
+        )
+
+    def overlap(self, other: "Window") -> "Window":
+        """The pixels in both windows, perhaps none."""
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
+        return Window(top, left, max(top, bottom), max(left, right))

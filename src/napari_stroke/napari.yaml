@@ -1,0 +1,2 @@
+name: napari-stroke
+display_name: Stroke restoration

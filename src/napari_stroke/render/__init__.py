@@ -1,0 +1,1 @@
+"""Outlines, measurements and pictures drawn from a document."""

@@ -1,0 +1,133 @@
+"""From a scan and nodes to a document: the path that window, command line and Python share."""
+
+from collections.abc import Generator, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.fit import fit_strokes
+from napari_stroke.ink.scan import Scan, as_scan
+from napari_stroke.limits import MAX_NODES
+from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
+from napari_stroke.model.checks import check_nodes
+
+
+def restore(
+    image: Any,
+    strokes: Iterable[Character] | Iterable[ArrayLike],
+    method: Method = "adaptive",
+    *,
+    trace: bool = False,
+    bands: Sequence[int] | None = None,
+    pen_width: float | None = None,
+    smoothness: float = 1.0,
+    paper: PaperSettings | None = None,
+) -> Document:
+    """Fit a pen of varying radius to the ink along each stroke's nodes.
+
+    Parameters
+    ----------
+    image : array_like or Scan
+        A (row, column) array, one with bands first or last, or the result of `read_scan`.
+    strokes : list of (n, 2) array_like, or the result of `read_nodes`
+        Each array holds one stroke's nodes as (row, column) in pen order, and becomes a
+        character of its own.
+    method : {"adaptive", "paper"}
+        "paper" is the method of Sober and Levin [1]_.
+    trace : bool
+        Follow the ink between distant nodes.
+    bands : sequence of int, optional
+        Fit only these bands, counted from 0.
+    pen_width : float, optional
+        The pen's usual width in pixels. By default it is measured.
+    smoothness : float
+        Above 1 the adaptive method draws smoother strokes, below 1 it follows the ink closer.
+    paper : PaperSettings, optional
+        The constants of the paper's method.
+
+    Returns
+    -------
+    Document
+
+    Raises
+    ------
+    StrokeError
+        If the image, a node or a setting cannot be used.
+
+    References
+    ----------
+    .. [1] B. Sober and D. Levin, "Computer Aided Restoration of Handwritten Character Strokes",
+       arXiv:1602.07038.
+    """
+    settings = Settings(
+        method=method,
+        trace=trace,
+        bands=None if bands is None else tuple(int(band) for band in bands),
+        pen_width=pen_width,
+        smoothness=smoothness,
+        paper=paper or PaperSettings(),
+    )
+    scan = as_scan(image)
+    document = new_document(scan, strokes, settings)
+    return document.with_strokes(restore_strokes(scan, document))
+
+
+def new_document(
+    scan: Scan, strokes: Iterable[Character] | Iterable[ArrayLike], settings: Settings
+) -> Document:
+    """A document that holds these nodes, to be restored with `restore_strokes`."""
+    characters = tuple(
+        item if isinstance(item, Character) else _character_from_array(number, item)
+        for number, item in enumerate(strokes, start=1)
+    )
+    document = Document(scan.info, characters, settings)
+    if not document.strokes:
+        raise StrokeError("There are no nodes. Place at least one on a stroke.")
+    if sum(len(stroke.nodes) for stroke in document.strokes) > MAX_NODES:
+        raise StrokeError(f"There are more than {MAX_NODES:,} nodes. Split them over documents.")
+    for kind, items in ("character", document.characters), ("stroke", document.strokes):
+        if len({item.id for item in items}) < len(items):
+            raise StrokeError(f"Two {kind}s have the same id. Give each an id of its own.")
+    return document
+
+
+def restore_strokes(
+    scan: Scan,
+    document: Document,
+    stroke_ids: Iterable[int] | None = None,
+    *,
+    workers: int | None = None,
+) -> Generator[Stroke, None, None]:
+    """Restore these strokes, by default all, with the document's settings; yield each when done.
+
+    No other stroke moves. With `settings.trace`, a yielded stroke may have gained proposed nodes.
+    Closing the generator cancels what is left.
+    """
+    ids = [stroke.id for stroke in document.strokes] if stroke_ids is None else list(stroke_ids)
+    for stroke_id in ids:
+        check_nodes(document.stroke(stroke_id), scan.shape)
+    if document.settings.bands and max(document.settings.bands) >= scan.band_count:
+        raise StrokeError(
+            f"A band was chosen that the scan does not have: it has {scan.band_count}. "
+            "Choose among those, or fit all."
+        )
+    yield from fit_strokes(scan, document, ids, workers=workers)
+
+
+def _character_from_array(number: int, nodes: ArrayLike) -> Character:
+    try:
+        points = np.asarray(nodes, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise StrokeError(
+            f"Stroke {number} is not an array of numbers. Give (row, column) pairs, "
+            "or use read_nodes for a file."
+        ) from error
+    if points.size and (points.ndim != 2 or points.shape[1] != 2):
+        raise StrokeError(
+            f"Stroke {number} has shape {points.shape}, but needs (n, 2). "
+            "Give a list with one array of (row, column) pairs for each stroke."
+        )
+    pairs = points.reshape(-1, 2).tolist()
+    return Character(number, (Stroke(number, tuple(Node(*pair) for pair in pairs)),))

@@ -1,0 +1,1 @@
+"""Sample scans with ready nodes."""

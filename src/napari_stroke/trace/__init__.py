@@ -1,0 +1,1 @@
+"""Paths between nodes, suggested strokes and reused letters."""
