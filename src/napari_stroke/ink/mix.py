@@ -1,0 +1,34 @@
+"""The mix of bands that best tells ink from ground."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from napari_stroke.model import Floats
+
+# A few hundred pixels give a poor covariance. Without this share of each band's own variance the
+# mix subtracts near-identical bands and is left with their noise.
+SHRINKAGE = 0.05
+
+
+def fisher_weights(ink: NDArray[Any], ground: NDArray[Any]) -> Floats:
+    """Fisher's discriminant between two (bands, n) samples, as one weight for each band.
+
+    Ink is higher than ground in the mix, by 1 on average. Pixels with a NaN are ignored.
+    """
+    ink, ground = (np.asarray(s, float)[:, np.isfinite(s).all(axis=0)] for s in (ink, ground))
+    if not ink.size or not ground.size:
+        return np.zeros(len(ink))
+    covariance = np.atleast_2d(np.cov(ink, bias=True) + np.cov(ground, bias=True)) / 2
+    return discriminant(ink.mean(axis=1) - ground.mean(axis=1), covariance)
+
+
+def discriminant(difference: Floats, covariance: Floats, shrinkage: float = SHRINKAGE) -> Floats:
+    """Weights that give `difference` the value 1 with the least noise; zeros if it is zero."""
+    # The floor keeps a constant band, or a drawing with no noise at all, solvable.
+    floor = 1e-6 * difference**2 + 1e-30
+    steadied = covariance + np.diag(shrinkage * covariance.diagonal() + floor)
+    weights = np.linalg.solve(steadied, difference)
+    separation = weights @ difference
+    return weights / separation if separation > 0 else np.zeros_like(difference)
