@@ -125,7 +125,7 @@ def _place_on_sherd(
 ) -> tuple[_Written, Floats, tuple[int, int]]:
     """Break a sherd round the writing. Returns the writing, its corners and the scan's shape."""
     points = np.concatenate([s.spline.control[:, :2] for _, strokes in written for s in strokes])
-    angles = np.radians([0, 45, 90, 150, 195, 265, 310] + rng.uniform(-10, 10, 7))
+    angles = np.radians(rng.uniform(-10, 10, 7) + np.array([0, 45, 90, 150, 195, 265, 310]))
     normals = np.column_stack([np.sin(angles), np.cos(angles)])
     # Each side clears the writing by more than its fracture is likely to stray.
     margins = radius * rng.uniform(5, 8, 7) + 0.03 * np.ptp(points, axis=0).max()
