@@ -1,0 +1,45 @@
+"""Which files an export must not replace."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import tifffile
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.model import ScanInfo
+
+SOFTWARE = "napari-stroke export"  # in every PNG and TIFF that an export writes
+
+
+def protect_scans(path: Path, scans: Iterable[ScanInfo]) -> None:
+    """Raise a `StrokeError` if `path` is one of these scans, or any image that is not an export.
+
+    The second rule covers a scan that has been renamed, and the scans of other documents.
+    """
+    for source in (source for scan in scans for source in scan.paths):
+        with suppress(OSError):
+            if path.samefile(source):
+                raise StrokeError(
+                    f"{path} is the scan, and an export never replaces it. Choose another name."
+                )
+    if _is_foreign_image(path):
+        raise StrokeError(
+            f"{path} is an image that napari-stroke did not export, so it may be a scan. "
+            "Choose another name, or delete that file first."
+        )
+
+
+def _is_foreign_image(path: Path) -> bool:
+    try:
+        with path.open("rb") as stream:
+            head = stream.read(256)
+    except OSError:  # there is none, or the write will say what is wrong
+        return False
+    if head.startswith(b"\x89PNG"):
+        return b"tEXtSoftware\0" + SOFTWARE.encode() not in head
+    if head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):
+        with suppress(Exception), tifffile.TiffFile(path) as tiff:  # a damaged scan is still one
+            return tiff.pages.first.software != SOFTWARE
+        return True
+    return head.startswith((b"\xff\xd8\xff", b"BM", b"\0\0\0\x0cjP"))
