@@ -1,0 +1,150 @@
+"""Background work in thread workers: numbered jobs, whose stale results are dropped."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+from napari.qt.threading import GeneratorWorker
+from qtpy.QtCore import QObject, QThreadPool, Signal
+
+
+@dataclass
+class Job:
+    """A running job. `progress` goes from 0 to 1, and is None while it is unknown."""
+
+    label: str
+    quiet: bool
+    done: Callable[[Any], None]
+    stopped: Callable[[Exception | None], None] | None
+    progress: float | None = None
+    wanted: bool = True
+
+
+class Jobs(QObject):
+    """Runs work off the GUI thread, and calls back on it."""
+
+    changed = Signal()
+    failed = Signal(object)  # the exception of a job that has no `stopped`
+    _progressed = Signal(int, float)
+    _ended = Signal(int, object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._numbers = count(1)
+        self._jobs: dict[int, Job] = {}
+        self._workers: list[GeneratorWorker] = []
+        self._closed = False
+        self._pool = QThreadPool(self)
+        self._pool.setMaxThreadCount(8)  # a click must not queue behind long jobs
+        self._progressed.connect(self._on_progress)
+        self._ended.connect(self._on_end)
+
+    @property
+    def idle(self) -> bool:
+        return not self._jobs
+
+    @property
+    def shown(self) -> Job | None:
+        """The newest job that the progress bar should show."""
+        return next((j for j in reversed(self._jobs.values()) if j.wanted and not j.quiet), None)
+
+    def is_running(self, label: str) -> bool:
+        return any(job.wanted and job.label == label for job in self._jobs.values())
+
+    def run(
+        self,
+        label: str,
+        work: Callable[[], Any],
+        done: Callable[[Any], None],
+        *,
+        quiet: bool = False,
+        stopped: Callable[[Exception | None], None] | None = None,
+    ) -> None:
+        """Call `work` in a thread worker, then `done` with its result on the GUI thread.
+
+        Parameters
+        ----------
+        label : str
+            Shown on the progress bar. A running job with the same label is cancelled.
+        work : callable
+            If it is a generator function, it yields its progress from 0 to 1 and returns its
+            result. It can be cancelled at each yield. It must not touch widgets or layers.
+        done : callable
+            Never called for a job that was cancelled.
+        quiet : bool
+            Show no progress bar, and ignore the Cancel button.
+        stopped : callable, optional
+            Called in place of `done`, with the exception or with None after Cancel. By default
+            an exception is shown to the user.
+        """
+        if self._closed:
+            return
+        for earlier in self._jobs.values():
+            if earlier.label == label:
+                earlier.wanted = False
+        if self._pool.activeThreadCount() == 0:
+            self._workers.clear()  # a worker may be freed only after its thread has let go of it
+        number = next(self._numbers)
+        self._jobs[number] = job = Job(label, quiet, done, stopped)
+        worker = GeneratorWorker(self._carry_out, number, job, work)
+        worker.setAutoDelete(False)
+        self._workers.append(worker)
+        self._pool.start(worker)
+        self.changed.emit()
+
+    def cancel(self) -> None:
+        """Cancel every job that has a progress bar."""
+        for job in list(self._jobs.values()):
+            if job.wanted and not job.quiet:
+                job.wanted = False
+                if job.stopped:
+                    job.stopped(None)
+        self.changed.emit()
+
+    def close(self) -> None:
+        """Cancel everything and wait for the threads, so that none outlives the window."""
+        self._closed = True
+        for job in self._jobs.values():
+            job.wanted = False
+        self._pool.waitForDone()
+        self._jobs.clear()
+        self._workers.clear()
+
+    def _carry_out(
+        self, number: int, job: Job, work: Callable[[], Any]
+    ) -> Generator[None, None, None]:
+        result = error = None
+        try:
+            # napari would turn each of NumPy's warnings into a pop-up.
+            with np.errstate(all="ignore"):
+                result = work()
+                if isinstance(result, Generator):
+                    steps = result
+                    try:
+                        while job.wanted:
+                            self._progressed.emit(number, float(next(steps)))
+                            yield
+                        steps.close()
+                    except StopIteration as end:
+                        result = end.value
+        except Exception as caught:
+            error = caught
+        self._ended.emit(number, result, error)
+
+    def _on_progress(self, number: int, progress: float) -> None:
+        if job := self._jobs.get(number):
+            job.progress = progress
+            self.changed.emit()
+
+    def _on_end(self, number: int, result: Any, error: Exception | None) -> None:
+        job = self._jobs.pop(number, None)
+        if job and job.wanted:
+            if error is None:
+                job.done(result)
+            elif job.stopped:
+                job.stopped(error)
+            else:
+                self.failed.emit(error)
+        self.changed.emit()

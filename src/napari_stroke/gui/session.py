@@ -1,0 +1,206 @@
+"""The work on one scan: its document, history, selection and jobs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from napari.layers import Image
+from napari.viewer import Viewer
+from qtpy.QtCore import QObject, Signal
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.gui.jobs import Jobs
+from napari_stroke.gui.scan_layers import plane_affine
+from napari_stroke.ink.scan import Scan
+from napari_stroke.model import Character, Document, Floats, Stroke, Window
+from napari_stroke.model.history import History, Selection, Step
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A request for the next click on the canvas or, with `box`, for a dragged rectangle."""
+
+    prompt: str
+    answer: Callable[..., None]
+    box: bool = False
+
+
+class Session(QObject):
+    """The work on one scan. Panels and layers read it, edit through it, and redraw on its signals.
+
+    It outlives the dock widget and every layer.
+
+    Attributes
+    ----------
+    viewer : napari.Viewer
+    scan : Scan
+    image_layers : list of Image
+        The layers that show the scan.
+    jobs : Jobs
+    path : Path or None
+        Where the document was last saved or opened.
+    keys : dict of str to callable
+        What each key does while this is the scan being worked on.
+    """
+
+    changed = Signal()  # the document, the selection or both
+    said = Signal(str, bool)  # a message, and whether it tells of a problem
+    claim_changed = Signal()
+    keys_changed = Signal()
+
+    def __init__(
+        self,
+        viewer: Viewer,
+        scan: Scan,
+        image_layers: Sequence[Image],
+        document: Document | None = None,
+    ) -> None:
+        super().__init__()
+        self.viewer = viewer
+        self.scan = scan
+        self.image_layers = list(image_layers)
+        self.history = History(Step(document or Document(scan.info)))
+        self.path: Path | None = None
+        self.claim: Claim | None = None
+        self.keys: dict[str, Callable[[], None]] = {}
+        self.jobs = Jobs()
+        self.jobs.failed.connect(self.report)
+        self._gesture: object = None
+
+    @property
+    def document(self) -> Document:
+        return self.history.present.document
+
+    @property
+    def selection(self) -> Selection:
+        return self.history.present.selection
+
+    @property
+    def character(self) -> Character | None:
+        """The selected character."""
+        character_id = self.selection.character_id
+        return None if character_id is None else self.document.character(character_id)
+
+    @property
+    def stroke(self) -> Stroke | None:
+        """The stroke in hand."""
+        stroke_id = self.selection.stroke_id
+        return None if stroke_id is None else self.document.stroke(stroke_id)
+
+    def commit(
+        self,
+        document: Document,
+        label: str,
+        selection: Selection | None = None,
+        *,
+        gesture: object = None,
+    ) -> None:
+        """Make `document` the present one, as one undo step called `label`.
+
+        Strokes without a fit are then restored in the background. Commits in a row with an equal
+        `gesture` share one step.
+        """
+        if document == self.document:
+            self.select(selection or self.selection)
+            return
+        step = Step(document, (selection or self.selection).within(document), label)
+        goes_on = gesture is not None and gesture == self._gesture
+        self._gesture = gesture
+        self._set(self.history.amend(step) if goes_on else self.history.push(step))
+
+    def amend(self, document: Document, selection: Selection | None = None) -> None:
+        """Complete the last edit, as with its fit, without a new undo step."""
+        selection = (selection or self.selection).within(document)
+        step = replace(self.history.present, document=document, selection=selection)
+        self._set(self.history.amend(step))
+
+    def select(self, selection: Selection) -> None:
+        if selection != self.selection:
+            self.amend(self.document, selection)
+
+    def undo(self) -> None:
+        self._gesture = None
+        self._set(self.history.undo())
+
+    def redo(self) -> None:
+        self._gesture = None
+        self._set(self.history.redo())
+
+    def say(self, message: str, *, problem: bool = False) -> None:
+        """Show plain text in the widget."""
+        self.said.emit(message, problem)
+
+    def report(self, error: Exception) -> None:
+        """Tell the user what went wrong. A fault of the program is raised too, for napari's log."""
+        if isinstance(error, StrokeError):
+            self.say(str(error), problem=True)
+            return
+        self.say(f"That failed, but your work is unchanged: {error!r}", problem=True)
+        raise error
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show a `StrokeError` from the block as a message."""
+        try:
+            yield
+        except StrokeError as error:
+            self.report(error)
+
+    def claim_click(self, prompt: str, answer: Callable[[float, float], None]) -> None:
+        """Show `prompt`, and pass the next click on the scan to `answer` as row and column."""
+        self.set_claim(Claim(prompt, answer))
+
+    def claim_box(self, prompt: str, answer: Callable[[Window], None]) -> None:
+        """Show `prompt`, and pass the next rectangle dragged on the scan to `answer`."""
+        self.set_claim(Claim(prompt, answer, box=True))
+
+    def set_claim(self, claim: Claim | None) -> None:
+        self.claim = claim
+        self.claim_changed.emit()
+
+    @property
+    def affine(self) -> Floats:
+        """The (3, 3) matrix that takes the scan's pixels to napari's world."""
+        return plane_affine(self.image_layers[0])
+
+    def to_scan(self, world: Any) -> Floats:
+        """The (row, column) on the scan of world positions, whose leading axes are ignored."""
+        inverse = np.linalg.inv(self.affine)
+        return np.asarray(world, dtype=float)[..., -2:] @ inverse[:2, :2].T + inverse[:2, 2]
+
+    def to_world(self, points: Any) -> Floats:
+        affine = self.affine
+        return np.asarray(points, dtype=float) @ affine[:2, :2].T + affine[:2, 2]
+
+    @property
+    def screen_pixel(self) -> float:
+        """The side of a pixel of the screen, in pixels of the scan."""
+        scale = np.sqrt(abs(np.linalg.det(self.affine[:2, :2])))
+        return float(1 / (self.viewer.scene.camera.zoom * scale))
+
+    def window_on_view(self) -> Window:
+        """The part of the scan that the canvas shows; it may be empty."""
+        camera = self.viewer.scene.camera
+        half = np.array(self.viewer.canvas.size) / (2 * camera.zoom)
+        corners = camera.center[-2:] + half * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+        return Window.around(self.to_scan(corners), 0).overlap(Window.whole(self.scan.shape))
+
+    def go_to(self, character_id: int) -> None:
+        """Select a character, and bring it to the middle of the canvas at a size to work on."""
+        windows = [stroke.window for stroke in self.document.character(character_id).strokes]
+        world = self.to_world(np.reshape(windows, (-1, 2)))
+        low, high = world.min(axis=0), world.max(axis=0)
+        camera = self.viewer.scene.camera
+        camera.center = (0.0, *((low + high) / 2))
+        filling = min(self.viewer.canvas.size) / max((high - low).max(), 1e-12)
+        if not 0.2 * filling <= camera.zoom <= 0.9 * filling:
+            camera.zoom = 0.4 * filling
+        self.select(Selection(character_id))
+
+    def _set(self, history: History) -> None:
+        if history is not self.history:
+            self.history = history
+            self.changed.emit()
