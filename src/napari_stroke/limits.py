@@ -2,9 +2,13 @@
 
 MAX_PIXELS = 2_000_000_000
 MAX_BANDS = 512
+MAX_LOADED_BYTES = 4 * 2**30  # for a file that cannot be read by window, such as a PNG
 MAX_NODES = 1_000_000
 MAX_NODES_PER_STROKE = 2_000
 MAX_RADIUS = 1_000.0
+MAX_CONTROL_POINTS = 50_000  # of one spline
+MAX_STROKE_LENGTH = 200_000.0
+MAX_STROKE_PIXELS = 120_000_000  # in the window round one stroke
 MAX_ID = 2**24 - 1  # Fiji holds large labels as 32-bit floats, which are exact up to here
 MAX_NODE_FILE_BYTES = 100 * 2**20
 MAX_DOCUMENT_BYTES = 200 * 2**20

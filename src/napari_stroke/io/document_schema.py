@@ -1,0 +1,150 @@
+"""Version 1 of the document file, field by field.
+
+It is kept apart from the model so that the model can change while saved files stay readable.
+"""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from napari_stroke import limits
+from napari_stroke.model import Floats
+
+FORMAT = "napari-stroke"
+VERSION = 1
+
+# Nodes may lie off the scan until they are fitted, and control points may overshoot it.
+Coordinate = Annotated[float, Field(ge=-limits.MAX_PIXELS, le=limits.MAX_PIXELS)]
+Id = Annotated[int, Field(ge=1, le=limits.MAX_ID)]
+NextId = Annotated[int, Field(ge=1, le=limits.MAX_ID + 1)]
+Side = Annotated[int, Field(ge=1)]
+
+_MAX_PIXEL_VISITS = 1e11  # in drawing one stroke
+
+
+class Record(BaseModel):
+    # A field that we did not know would be lost at the next save.
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class PaperRecord(Record):
+    character_size: float | None
+    c1: float
+    c2: float
+    c3: float
+    min_radius: float
+    max_radius: float
+    iterations: Annotated[int, Field(le=10**6)]
+
+
+class SettingsRecord(Record):
+    method: Literal["adaptive", "paper"]
+    bands: tuple[Annotated[int, Field(lt=limits.MAX_BANDS)], ...] | None
+    pen_width: float | None
+    smoothness: float
+    trace: bool
+    paper: PaperRecord
+
+
+class NodeRecord(Record):
+    row: Coordinate
+    column: Coordinate
+    radius: float | None = None
+    pinned: bool = False
+    proposed: bool = False
+
+
+class FitRecord(Record):
+    settings: Annotated[int, Field(ge=0)]  # an index into the document's fit_settings
+    inferred: tuple[tuple[float, float], ...]
+    doubts: tuple[Literal["little ink", "radius at a limit"], ...]
+    control: Annotated[
+        list[tuple[Coordinate, Coordinate, Coordinate]],
+        Field(min_length=4, max_length=limits.MAX_CONTROL_POINTS),
+    ]
+
+    @model_validator(mode="after")
+    def _check_inferred(self) -> Self:
+        spans = len(self.control) - 3
+        if not all(-1e-6 <= start <= stop <= spans + 1e-6 for start, stop in self.inferred):
+            raise ValueError("an inferred stretch does not lie on the spline")
+        return self
+
+
+class StrokeRecord(Record):
+    id: Id
+    nodes: list[NodeRecord]
+    fit: FitRecord | None
+
+
+class CharacterRecord(Record):
+    id: Id
+    letter: str
+    status: Literal["clicked", "unreviewed", "accepted", "rejected"]
+    strokes: list[StrokeRecord]
+
+
+class FileRecord(Record):
+    relative: str | None  # to the document's folder; None on another drive
+    absolute: str | None
+
+
+class ScanRecord(Record):
+    name: str
+    shape: tuple[Side, Side]
+    band_names: Annotated[tuple[str, ...], Field(min_length=1, max_length=limits.MAX_BANDS)]
+    files: Annotated[list[FileRecord], Field(max_length=limits.MAX_BANDS)]
+    fingerprint: str
+    pixel_size: Annotated[float, Field(gt=0)] | None
+    orientation: Annotated[int, Field(ge=1, le=8)]
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if math.prod(self.shape) > limits.MAX_PIXELS:
+            raise ValueError(f"the scan is past the limit of {limits.MAX_PIXELS:,} pixels")
+        return self
+
+
+class DocumentRecord(Record):
+    format: Literal["napari-stroke"]
+    version: Annotated[int, Field(ge=1, le=1)]
+    unedited: str | None = None
+    scan: ScanRecord
+    settings: SettingsRecord
+    fit_settings: list[SettingsRecord]
+    next_character_id: NextId
+    next_stroke_id: NextId
+    characters: list[CharacterRecord]
+
+    @model_validator(mode="after")
+    def _check_strokes(self) -> Self:
+        strokes = [stroke for character in self.characters for stroke in character.strokes]
+        for kind, items in ("character", self.characters), ("stroke", strokes):
+            if len({item.id for item in items}) < len(items):
+                raise ValueError(f"two {kind}s have the same id")
+        if sum(len(stroke.nodes) for stroke in strokes) > limits.MAX_NODES:
+            raise ValueError(f"it is past the limit of {limits.MAX_NODES:,} nodes")
+        for stroke in strokes:
+            if stroke.fit and stroke.fit.settings >= len(self.fit_settings):
+                raise ValueError(f"the settings of stroke {stroke.id} are missing")
+        return self
+
+
+def is_drawable(control: Floats, shape: tuple[int, int]) -> bool:
+    """Whether a spline is of a size that can be drawn in reasonable time and memory."""
+    top, left, least = control.min(axis=0).tolist()
+    bottom, right, greatest = control.max(axis=0).tolist()
+    radius = max(greatest, -least)
+    length = float(np.abs(control[1:] - control[:-1]).sum())
+    height, width = bottom - top + 2 * radius, right - left + 2 * radius
+    reach = max(shape) + 4 * limits.MAX_RADIUS
+    discs = len(control) + math.sqrt(125 * len(control) * length)  # bounds Spline.flatten
+    return (
+        radius <= 4 * limits.MAX_RADIUS
+        and length <= limits.MAX_STROKE_LENGTH
+        and max(-top, -left, bottom - shape[0], right - shape[1]) <= reach
+        and min(height, shape[0]) * min(width, shape[1]) <= limits.MAX_STROKE_PIXELS
+        and discs * min(4 * radius**2, math.prod(shape)) <= _MAX_PIXEL_VISITS
+    )

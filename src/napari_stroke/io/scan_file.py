@@ -1,0 +1,151 @@
+"""Opening a scan from a file, a folder or a list of files."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.ink.band_names import natural_key
+from napari_stroke.ink.pixels import check_size
+from napari_stroke.ink.scan import Scan, join_scans
+from napari_stroke.io.array_scan import NPY_SIGNATURE, is_zarr, read_npy, read_zarr
+from napari_stroke.io.reading import AnyPath, check_is_file, decoding
+from napari_stroke.model import Window
+
+SCAN_SUFFIXES = (
+    *(".tif", ".tiff", ".btf", ".tf8", ".png", ".jpg", ".jpeg", ".jpe", ".jfif"),
+    *(".jp2", ".j2k", ".jpf", ".jpx", ".bmp", ".webp", ".npy"),
+)
+_OUR_IMAGES = (".labels.tif", ".evidence.tif")
+
+_HASHED_BLOCKS, _BLOCK_BYTES = 1024, 2**16
+
+
+def read_scan(path: AnyPath | Iterable[AnyPath], *, pixel_size: float | None = None) -> Scan:
+    """Open a scan. Large TIFF, zarr and .npy files are not loaded, but read by window.
+
+    Parameters
+    ----------
+    path : path or list of paths
+        A TIFF, PNG, JPEG, JPEG 2000, BMP, WebP or .npy file, a zarr folder, or a folder or list
+        of files that hold the bands. Such files are taken in the natural order of their names.
+    pixel_size : float, optional
+        The side of a pixel in millimetres, in place of what the file says.
+
+    Returns
+    -------
+    Scan
+
+    Raises
+    ------
+    StrokeError
+        If a file is missing, damaged, no image or past the limits, or if bands differ in size.
+    """
+    if pixel_size is not None and not 0 < pixel_size < float("inf"):
+        raise StrokeError(f"The pixel size must be above 0 mm, but is {pixel_size:g}.")
+    given = [path] if isinstance(path, str | os.PathLike) else list(path)
+    paths = list(dict.fromkeys(absolute(one) for one in given))
+    if not paths:
+        raise StrokeError("The list of bands is empty. Name at least one file.")
+    name = scan_name(paths[0]) if len(paths) == 1 else paths[0].parent.name or "scan"
+    if len(paths) == 1:
+        with decoding(paths[0]):
+            paths = band_files(paths[0]) if paths[0].is_dir() and not is_zarr(paths[0]) else paths
+    scan, files = _read_bands(sorted(paths, key=_in_natural_order))
+    return scan.with_info(
+        name=name,
+        paths=tuple(map(str, files)),
+        fingerprint=_fingerprint(files, scan),
+        pixel_size=pixel_size or scan.info.pixel_size,
+    )
+
+
+def absolute(path: AnyPath) -> Path:
+    """`path` from the root. Links are not followed, so that it keeps the name the user knows."""
+    return Path(os.path.normpath(Path(path).absolute()))
+
+
+def scan_name(path: Path) -> str:
+    """The NAME in NAME.ext, or a folder's whole name."""
+    return path.name if os.path.isdir(path) and not is_zarr(path) else path.stem  # noqa: PTH112
+
+
+def is_scan_file(path: Path) -> bool:
+    """Whether the name is an image's, and neither hidden nor one of our outputs."""
+    name = path.name.lower()
+    return (
+        name.endswith(SCAN_SUFFIXES) and not name.startswith(".") and not name.endswith(_OUR_IMAGES)
+    )
+
+
+def band_files(folder: Path) -> list[Path]:
+    files = [path for path in folder.iterdir() if is_scan_file(path) and not path.is_dir()]
+    if not files:
+        raise StrokeError(f"There is no image in {folder}. Choose the folder that has the bands.")
+    return files
+
+
+def _in_natural_order(path: Path) -> tuple[object, ...]:
+    return natural_key(path.stem), natural_key(str(path)), str(path)
+
+
+def _read_bands(paths: Sequence[Path]) -> tuple[Scan, list[Path]]:
+    """The scan, and the files that it is made of."""
+    check_size("The scan", (len(paths), 1, 1))
+    scans: dict[Path, Scan] = {}
+    files: list[Path] = []
+    for path in paths:
+        if path not in files:  # one file of an OME-TIFF set brings the others with it
+            scans[path] = _read_file(path)
+            members = [Path(member) for member in scans[path].info.paths]
+            files += members if len(members) > 1 else [path]
+    if len(scans) == 1:
+        return scans[paths[0]], files
+    joined = join_scans(list(scans.values()), [path.name for path in scans])
+    are_distinct = len({path.stem for path in scans}) == len(scans)
+    names = []
+    for path, scan in scans.items():
+        stem = path.stem if are_distinct else f"{path.parent.name}/{path.name}"
+        is_plain = scan.band_count == 1 and scan.wavelengths == (None,)
+        names += [stem] if is_plain else [f"{stem} {band}" for band in scan.info.band_names]
+    return joined.with_info(band_names=tuple(names)), files
+
+
+def _read_file(path: Path) -> Scan:
+    # These load the codecs, which `import napari_stroke` need not wait for.
+    from napari_stroke.io.picture_scan import PICTURE_SIGNATURES, read_picture
+    from napari_stroke.io.tiff_scan import TIFF_SIGNATURES, read_tiff
+
+    with decoding(path):
+        if is_zarr(path):
+            return read_zarr(path)
+        check_is_file(path)
+        with path.open("rb") as stream:
+            signature = stream.read(16)
+        if signature.startswith(TIFF_SIGNATURES):
+            return read_tiff(path)
+        if signature.startswith(PICTURE_SIGNATURES):
+            return read_picture(path, signature)
+        if signature.startswith(NPY_SIGNATURE):
+            return read_npy(path)
+    what = "not an image of a known kind" if signature else "empty"
+    raise StrokeError(f"{path.name} is {what}. Give a TIFF, PNG, JPEG, JPEG 2000 or BMP file.")
+
+
+def _fingerprint(files: Sequence[Path], scan: Scan) -> str:
+    """A digest of the files' content: all of it up to 64 MB each, else blocks spread over it."""
+    digest = hashlib.sha256()
+    for path in files:
+        if path.is_dir():
+            row, column = (size // 2 for size in scan.shape)
+            middle = Window(row - 128, column - 128, row + 128, column + 128)
+            digest.update(scan.read(middle.overlap(Window.whole(scan.shape))).tobytes())
+            continue
+        with decoding(path), path.open("rb") as stream:
+            size = stream.seek(0, os.SEEK_END)
+            digest.update(str(size).encode())
+            for start in range(0, size, max(_BLOCK_BYTES, size // _HASHED_BLOCKS)):
+                stream.seek(start)
+                digest.update(stream.read(_BLOCK_BYTES))
+    return digest.hexdigest()[:32]
