@@ -27,6 +27,9 @@ class Node:
         The fit must pass exactly through this point.
     proposed : bool
         The program placed this node; nobody clicked it.
+    settled : bool
+        The user removed a proposed node beside this one. The ink is not followed between two
+        settled nodes, or that node would come back.
     """
 
     row: float
@@ -34,6 +37,7 @@ class Node:
     radius: float | None = None
     pinned: bool = False
     proposed: bool = False
+    settled: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,14 @@ class Stroke:
         points = np.array([(node.row, node.column) for node in self.nodes], float).reshape(-1, 2)
         points.flags.writeable = False
         return points
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The least row and column of the nodes, then the greatest; NaN without nodes."""
+        if not self.nodes:
+            return (np.nan,) * 4
+        (top, left), (bottom, right) = self.points.min(axis=0), self.points.max(axis=0)
+        return float(top), float(left), float(bottom), float(right)
 
     @cached_property
     def window(self) -> Window:
