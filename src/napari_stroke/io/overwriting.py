@@ -7,6 +7,7 @@ from pathlib import Path
 import tifffile
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.io.nodes_csv import read_nodes
 from napari_stroke.model import ScanInfo
 
 SOFTWARE = "napari-stroke export"  # in every PNG and TIFF that an export writes
@@ -28,6 +29,15 @@ def protect_scans(path: Path, scans: Iterable[ScanInfo]) -> None:
             f"{path} is an image that napari-stroke did not export, so it may be a scan. "
             "Choose another name, or delete that file first."
         )
+
+
+def protect_nodes(path: Path) -> None:
+    """Raise a `StrokeError` if `path` holds nodes, as NAME.csv beside a scan usually does."""
+    try:
+        read_nodes(path, encoding="latin-1")  # any code page will do to recognise one
+    except StrokeError:
+        return
+    raise StrokeError(f"{path} holds nodes, which would be lost. Choose another name.")
 
 
 def _is_foreign_image(path: Path) -> bool:

@@ -1,0 +1,67 @@
+"""Outlines and skeletons as GeoJSON."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from napari_stroke.io.atomic import atomic_write
+from napari_stroke.model import Document, Fit
+from napari_stroke.render.measurements import measure
+from napari_stroke.render.outlines import evidence_outlines, outline, skeleton
+
+_GRID = 0.001  # px
+
+
+def write_geojson(document: Document, path: Path, *, y_up: bool = False) -> None:
+    """Write each stroke's outline, skeleton and inferred stretches as features.
+
+    x is column + 0.5 and y is row + 0.5 in the stored grid, as in QuPath. With `y_up`, y is
+    negated, as in QGIS's view of an image that has no georeference.
+    """
+    features = []
+    for character in document.kept:
+        for stroke in character.strokes:
+            if not stroke.fit:
+                continue
+            measured = measure([stroke.fit.spline])
+            properties = {
+                "objectType": "annotation",  # this and the name are for QuPath
+                "name": character.letter or f"character {character.id}",
+                "character": character.id,
+                "stroke": stroke.id,
+                "letter": character.letter,
+                "status": character.status,
+                "share_seen": round(stroke.fit.share_seen, 4),
+                "length_px": round(measured.length, 3),
+                "width_px": round(measured.width, 3),
+                "pixel_size_mm": document.scan.pixel_size,
+            }
+            features += [
+                {
+                    "type": "Feature",
+                    "properties": {"part": part, **properties},
+                    "geometry": _geometry(shape, -1 if y_up else 1),
+                }
+                for part, shape in _parts(stroke.fit)
+            ]
+    lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
+    with atomic_write(path) as temporary:
+        temporary.write_text(f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n', "utf-8")
+
+
+def _parts(fit: Fit) -> Iterator[tuple[str, shapely.Geometry]]:
+    yield "outline", outline(fit.spline)
+    points = skeleton(fit.spline)
+    yield "skeleton", shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+    if fit.inferred and not (inferred := evidence_outlines(fit)[1]).is_empty:
+        yield "inferred", inferred
+
+
+def _geometry(shape: shapely.Geometry, y_sign: int) -> dict[str, Any]:
+    moved = shapely.transform(shape, lambda points: (points[:, ::-1] + 0.5) * (1, y_sign))
+    # Plain rounding could make an edge cross its neighbour, or a very short line invalid.
+    rounded = shapely.set_precision(moved, _GRID) or moved
+    return shapely.geometry.mapping(shapely.orient_polygons(rounded))
