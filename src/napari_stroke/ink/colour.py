@@ -15,6 +15,8 @@ Samples = NDArray[Any]  # (sample, row, column)
 class ConvertedPixels(Pixels):
     """Pixels that pass through `convert` as they are read."""
 
+    is_converted = True
+
     def __init__(self, stored: Pixels, convert: Callable[[Samples], Samples]) -> None:
         self._stored, self._convert = stored, convert
         example = convert(np.zeros((stored.shape[0], 1, 1), stored.dtype))

@@ -18,6 +18,7 @@ class Pixels(ABC):
 
     shape: tuple[int, int, int]
     dtype: np.dtype[Any]
+    is_converted = False  # the file stores other numbers, such as CMYK or a palette's indices
 
     @abstractmethod
     def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
@@ -60,6 +61,7 @@ class StackedPixels(Pixels):
         self._bands = [(part, band) for part in parts for band in range(part.shape[0])]
         self.shape = (len(self._bands), *parts[0].shape[1:])
         self.dtype = np.result_type(*{part.dtype for part in parts})
+        self.is_converted = any(part.is_converted for part in parts)
 
     def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
         values = np.empty((len(bands), *window.shape), self.dtype)

@@ -96,7 +96,7 @@ def as_scan(image: Any, *, rgb: bool | None = None, name: str = "scan") -> Scan:
         names = numbered_names(len(image))
         return join_scans([as_scan(band) for band in image], names).with_info(name=name)
     array = _checked_array(image)
-    row_axis = _row_axis(array.shape, rgb)
+    row_axis = find_row_axis(array.shape, rgb)
     height, width = (int(size) for size in array.shape[row_axis : row_axis + 2])
     count = math.prod((*array.shape[:row_axis], *array.shape[row_axis + 2 :]))
     check_size("The image", (count, height, width))
@@ -164,7 +164,7 @@ def _checked_array(image: Any) -> Any:
     return array
 
 
-def _row_axis(shape: tuple[int, ...], rgb: bool | None) -> int:
+def find_row_axis(shape: tuple[int, ...], rgb: bool | None) -> int:
     """Where the rows are: the columns follow them, and every other axis counts as bands."""
     bands_last = len(shape) > 2 and (rgb or shape[-1] < shape[-3])
     return len(shape) - (3 if bands_last else 2)

@@ -226,7 +226,9 @@ def _settings(record: SettingsRecord) -> Settings:
 
 
 def _stroke(record: StrokeRecord, fit_settings: list[Settings]) -> Stroke:
-    nodes = tuple(Node(n.row, n.column, n.radius, n.pinned, n.proposed) for n in record.nodes)
+    nodes = tuple(
+        Node(n.row, n.column, n.radius, n.pinned, n.proposed, n.settled) for n in record.nodes
+    )
     if (fit := record.fit) is None:
         return Stroke(record.id, nodes)
     spline = Spline(fit.control)
@@ -279,10 +281,9 @@ def _stroke_tree(stroke: Stroke, fit_settings: dict[Settings, int]) -> dict[str,
         fields: dict[str, Any] = {"row": float(node.row), "column": float(node.column)}
         if node.radius is not None:
             fields["radius"] = float(node.radius)
-        if node.pinned:
-            fields["pinned"] = True
-        if node.proposed:
-            fields["proposed"] = True
+        for flag in ("pinned", "proposed", "settled"):
+            if getattr(node, flag):
+                fields[flag] = True
         nodes.append(fields)
     fit = stroke.fit and {
         "settings": fit_settings.setdefault(stroke.fit.settings, len(fit_settings)),

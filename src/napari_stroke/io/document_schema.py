@@ -54,6 +54,7 @@ class NodeRecord(Record):
     radius: float | None = None
     pinned: bool = False
     proposed: bool = False
+    settled: bool = False
 
 
 class FitRecord(Record):

@@ -14,7 +14,8 @@ from napari_stroke.io.table_text import NumberReader, is_empty, unguarded
 from napari_stroke.limits import MAX_ID, MAX_NODES, MAX_RADIUS
 from napari_stroke.model import Character, Node, Status, Stroke
 
-FEATURES = ("stroke", "character", "letter", "radius", "pinned", "proposed", "status")
+FLAGS = ("pinned", "proposed", "settled")
+FEATURES = ("stroke", "character", "letter", "radius", *FLAGS, "status")
 
 _SYNONYMS = {"char": "character", "col": "column"}
 _DECORATED = re.compile(r"(stroke|character|char|letter)s?(id|no|nr|num|number|name|index)?")
@@ -129,7 +130,7 @@ def _node(row: NodeRow, numbers: NumberReader) -> Node:
         raise StrokeError(
             f"The radius of {row.name} is {radius:g}. Give one up to {MAX_RADIUS:g} px, or none."
         )
-    return Node(row.row, row.column, radius or None, _flag(row, "pinned"), _flag(row, "proposed"))
+    return Node(row.row, row.column, radius or None, *(_flag(row, flag) for flag in FLAGS))
 
 
 def _flag(row: NodeRow, feature: str) -> bool:

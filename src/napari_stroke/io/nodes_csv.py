@@ -12,6 +12,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
 from napari_stroke.io.node_rows import (
     FEATURES,
+    FLAGS,
     NodeRow,
     characters_from_rows,
     check_node_count,
@@ -67,7 +68,8 @@ def write_nodes(document: Document, path: AnyPath) -> None:
         (
             *(float(node.row), float(node.column), stroke.id, character.id),
             *(guarded(character.letter), "" if node.radius is None else float(node.radius)),
-            *(int(node.pinned), int(node.proposed), character.status),
+            *(int(getattr(node, flag)) for flag in FLAGS),
+            character.status,
         )
         for character in document.kept
         for stroke in character.strokes

@@ -1,6 +1,5 @@
 """Opening a scan from a file, a folder or a list of files."""
 
-import hashlib
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,16 +9,14 @@ from napari_stroke.ink.band_names import natural_key
 from napari_stroke.ink.pixels import check_size
 from napari_stroke.ink.scan import Scan, join_scans
 from napari_stroke.io.array_scan import NPY_SIGNATURE, is_zarr, read_npy, read_zarr
+from napari_stroke.io.fingerprint import file_fingerprint, pixel_fingerprint
 from napari_stroke.io.reading import AnyPath, check_is_file, decoding
-from napari_stroke.model import Window
 
 SCAN_SUFFIXES = (
     *(".tif", ".tiff", ".btf", ".tf8", ".png", ".jpg", ".jpeg", ".jpe", ".jfif"),
     *(".jp2", ".j2k", ".jpf", ".jpx", ".bmp", ".webp", ".npy"),
 )
 _OUR_IMAGES = (".labels.tif", ".evidence.tif")
-
-_HASHED_BLOCKS, _BLOCK_BYTES = 1024, 2**16
 
 
 def read_scan(path: AnyPath | Iterable[AnyPath], *, pixel_size: float | None = None) -> Scan:
@@ -56,7 +53,7 @@ def read_scan(path: AnyPath | Iterable[AnyPath], *, pixel_size: float | None = N
     return scan.with_info(
         name=name,
         paths=tuple(map(str, files)),
-        fingerprint=_fingerprint(files, scan),
+        fingerprint=pixel_fingerprint(scan) if files[0].is_dir() else file_fingerprint(files),
         pixel_size=pixel_size or scan.info.pixel_size,
     )
 
@@ -131,21 +128,3 @@ def _read_file(path: Path) -> Scan:
             return read_npy(path)
     what = "not an image of a known kind" if signature else "empty"
     raise StrokeError(f"{path.name} is {what}. Give a TIFF, PNG, JPEG, JPEG 2000 or BMP file.")
-
-
-def _fingerprint(files: Sequence[Path], scan: Scan) -> str:
-    """A digest of the files' content: all of it up to 64 MB each, else blocks spread over it."""
-    digest = hashlib.sha256()
-    for path in files:
-        if path.is_dir():
-            row, column = (size // 2 for size in scan.shape)
-            middle = Window(row - 128, column - 128, row + 128, column + 128)
-            digest.update(scan.read(middle.overlap(Window.whole(scan.shape))).tobytes())
-            continue
-        with decoding(path), path.open("rb") as stream:
-            size = stream.seek(0, os.SEEK_END)
-            digest.update(str(size).encode())
-            for start in range(0, size, max(_BLOCK_BYTES, size // _HASHED_BLOCKS)):
-                stream.seek(start)
-                digest.update(stream.read(_BLOCK_BYTES))
-    return digest.hexdigest()[:32]

@@ -6,6 +6,7 @@ from pathlib import Path, PureWindowsPath
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.ink.scan import Scan
+from napari_stroke.io.fingerprint import OF_FILES, OF_PIXELS, pixel_fingerprint
 from napari_stroke.io.reading import AnyPath
 from napari_stroke.io.scan_file import absolute, read_scan
 from napari_stroke.model import Document
@@ -43,7 +44,10 @@ def has_changed(document: Document, scan: Scan) -> bool:
     before, now = document.scan, scan.info
     if (before.shape, len(before.band_names)) != (now.shape, len(now.band_names)):
         return True
-    return bool(before.fingerprint and now.fingerprint) and before.fingerprint != now.fingerprint
+    if before.fingerprint.startswith(OF_PIXELS):
+        return before.fingerprint != pixel_fingerprint(scan)
+    are_comparable = bool(before.fingerprint) and now.fingerprint.startswith(OF_FILES)
+    return are_comparable and before.fingerprint != now.fingerprint
 
 
 def file_reference(path: str, folder: Path) -> dict[str, str | None]:

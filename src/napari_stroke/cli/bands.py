@@ -1,0 +1,23 @@
+"""The bands command."""
+
+from napari_stroke.cli import options
+from napari_stroke.cli.console import one_line, progress_bar
+from napari_stroke.cli.restore import Choices, restore_files
+from napari_stroke.ink.bands import rank_bands, sample_ink
+
+
+def bands_command(
+    image: options.ImageArgument,
+    nodes: options.NodesArgument,
+    encoding: options.EncodingOption = None,
+) -> None:
+    """Rank a scan's bands by how well they show the ink.
+
+    The measure is Potential Contrast, from 0 to 1, between the strokes and the ground by them.
+    """
+    with progress_bar("Restoring") as progress:
+        scan, document = restore_files(image, nodes, Choices(encoding=encoding), progress=progress)
+    ranking = rank_bands(scan, sample_ink(scan, document))
+    print("rank  band  contrast  name")
+    for place, rank in enumerate(ranking, start=1):
+        print(f"{place:4}  {rank.band + 1:4}  {rank.contrast:8.3f}  {one_line(rank.name)}")

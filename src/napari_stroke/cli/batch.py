@@ -1,0 +1,170 @@
+"""The batch command."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import typer
+
+from napari_stroke.cli import options
+from napari_stroke.cli.console import counted, describe, one_line, prepare_console, progress_bar
+from napari_stroke.cli.restore import Choices, restore_files
+from napari_stroke.cli.results import save_results, summary
+from napari_stroke.errors import StrokeError
+from napari_stroke.ink.band_names import natural_key
+from napari_stroke.io.array_scan import is_zarr
+from napari_stroke.io.scan_file import SCAN_SUFFIXES, is_scan_file, scan_name
+
+_MOST_PROCESSES = 61  # on Windows
+
+
+class Case(NamedTuple):
+    image: Path
+    nodes: Path
+    out: Path
+
+
+class Outcome(NamedTuple):
+    path: Path
+    message: str
+    failed: bool = True
+
+
+def batch_command(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the scans are.")],
+    out: options.OutOption,
+    method: options.MethodOption = options.MethodName.adaptive,
+    trace: options.TraceOption = False,
+    bands: options.BandsOption = None,
+    pixel_size: options.PixelSizeOption = None,
+    encoding: options.EncodingOption = None,
+) -> None:
+    """Restore every scan in a folder and its subfolders.
+
+    Each NAME.ext needs a NAME.csv beside it. The subfolders are mirrored in DIR.
+    """
+    if not folder.is_dir():
+        raise StrokeError(f"{folder} is not a folder. For one scan, use the restore command.")
+    cases, failures = find_cases(folder, out)
+    if not cases and not failures:
+        raise StrokeError(f"No image under {folder} has a NAME.csv beside it. Put the nodes there.")
+    total, restored = len(cases) + len(failures), 0
+    choices = Choices(method.value, trace, bands, pixel_size, encoding)
+    with progress_bar("Restoring") as progress:
+        for done, outcome in enumerate(_restore_all(cases, choices), start=1):
+            result = "failed" if outcome.failed else outcome.message
+            name = one_line(str(outcome.path.relative_to(folder)))
+            print(f"[{done}/{len(cases)}] {name}: {result}", flush=True)
+            progress(done / len(cases))
+            if outcome.failed:
+                failures.append(outcome)
+            else:
+                restored += 1
+    print(one_line(f"Restored {restored:,} of {counted(total, 'scan')} into {out}."), flush=True)
+    for path, message, _ in sorted(failures):
+        print(one_line(f"Failed: {path.relative_to(folder)}: {message}"), file=sys.stderr)
+    if failures:
+        raise typer.Exit(1)
+
+
+def find_cases(folder: Path, out: Path) -> tuple[list[Case], list[Outcome]]:
+    """The scans that have nodes beside them, and what cannot even be tried."""
+    cases: list[Case] = []
+    failures: list[Outcome] = []
+
+    def note(error: OSError) -> None:
+        failures.append(Outcome(Path(error.filename), describe(error)))
+
+    for parent, subfolders, files in os.walk(folder, onerror=note):
+        here = Path(parent)
+        tables = {n[:-4].casefold(): here / n for n in files if n.lower().endswith(".csv")}
+        subfolders[:] = sorted((n for n in subfolders if n[0] != "."), key=natural_key)
+        images = sorted(filter(is_scan_file, (here / name for name in files)), key=_preference)
+        images += [here / name for name in subfolders if _holds_one_scan(here / name)]
+        taken: dict[str, Path] = {}
+        for image in images:
+            name = scan_name(image)
+            exact = here / f"{name}.csv"
+            nodes = exact if exact.name in files else tables.get(name.casefold())
+            if nodes and taken.setdefault(name, image) is image:
+                cases.append(Case(image, nodes, out / here.relative_to(folder)))
+            elif nodes and image.is_file():
+                clash = f"Its results would replace those of {taken[name].name}. Rename one."
+                failures.append(Outcome(image, clash))
+        subfolders[:] = [name for name in subfolders if not _is_store(here / name)]
+    return cases, failures
+
+
+def _preference(image: Path) -> tuple[object, ...]:
+    return natural_key(image.stem), SCAN_SUFFIXES.index(image.suffix.lower())
+
+
+def _is_store(folder: Path) -> bool:
+    try:
+        return is_zarr(folder)
+    except OSError:  # the walk reports it
+        return False
+
+
+def _holds_one_scan(folder: Path) -> bool:
+    """Whether it is a zarr store, or has bands and no nodes of its own."""
+    try:
+        paths = list(folder.iterdir())
+    except OSError:
+        return False
+    has_nodes = any(path.suffix.lower() == ".csv" for path in paths)
+    return _is_store(folder) or (any(map(is_scan_file, paths)) and not has_nodes)
+
+
+def _restore_all(cases: Sequence[Case], choices: Choices) -> Iterator[Outcome]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if len(cases) == 1:
+        yield _restore_case(cases[0], choices, workers=None)
+        return
+    # When a process dies, its pool gives up on every case, and nothing says which was to blame.
+    # So the first that is left gets a process to itself, and the others a new pool.
+    left = list(cases)
+    while left:
+        yield from _restore_in_pool(left, choices, min(len(left), cores or 1, _MOST_PROCESSES))
+        if left:
+            suspect = [left.pop(0)]
+            yield from _restore_in_pool(suspect, choices, 1)
+            if suspect:
+                yield Outcome(suspect[0].image, "Its process died, perhaps for lack of memory.")
+
+
+def _restore_in_pool(cases: list[Case], choices: Choices, processes: int) -> Iterator[Outcome]:
+    """Restore `cases`, and remove each from the list when it has an outcome."""
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(processes, context, initializer=_prepare_process)
+    try:
+        futures = {pool.submit(_restore_case, case, choices, 1): case for case in cases}
+        for future in as_completed(futures):
+            if future.exception() is None:
+                cases.remove(futures[future])
+                yield future.result()
+    except BrokenProcessPool:
+        return
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _prepare_process() -> None:
+    prepare_console()
+    # On Ctrl+C the scans in hand are finished, and the others never begun.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _restore_case(case: Case, choices: Choices, workers: int | None) -> Outcome:
+    try:
+        _, document = restore_files(case.image, case.nodes, choices, workers=workers)
+        save_results(document, case.out, [case.nodes])
+    except Exception as error:  # whatever one scan does, the others must go on
+        return Outcome(case.image, describe(error))
+    return Outcome(case.image, summary(document), failed=False)

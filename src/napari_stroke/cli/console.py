@@ -1,0 +1,55 @@
+"""How the commands report errors and progress."""
+
+import io
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from napari_stroke.errors import StrokeError
+
+
+def prepare_console() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Hebrew names in a Western code page
+    # They log a damaged file's faults, which our own message sums up.
+    for library in "tifffile", "imagecodecs":
+        logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+
+
+def describe(error: BaseException) -> str:
+    """What went wrong, in one line."""
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Close other programs, or crop the scan."
+    if isinstance(error, StrokeError | OSError):
+        return one_line(str(error))
+    return one_line(f"A fault in napari-stroke itself: {error!r}")
+
+
+def one_line(text: str) -> str:
+    """`text` without the line breaks and terminal codes that a file's name can hold."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def report(message: str) -> None:
+    print(f"Error: {one_line(message)}", file=sys.stderr)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done, from 0 to 1. Only a terminal shows the bar."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task(label, total=1)
+        yield lambda share: bar.update(task, completed=share)

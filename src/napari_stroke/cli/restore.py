@@ -1,0 +1,67 @@
+"""The restore command, and the work on one scan that other commands share with it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from napari_stroke.cli import options
+from napari_stroke.cli.console import one_line, progress_bar
+from napari_stroke.cli.results import save_results, summary
+from napari_stroke.ink.scan import Scan
+from napari_stroke.io.nodes_csv import read_nodes
+from napari_stroke.io.scan_file import read_scan
+from napari_stroke.model import Document, Method, Settings
+from napari_stroke.restoration import new_document, restore_strokes
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the command line says about reading and fitting, whichever the scan."""
+
+    method: Method = "adaptive"
+    trace: bool = False
+    bands: str | None = None
+    pixel_size: float | None = None
+    encoding: str | None = None
+
+
+def restore_files(
+    image: Path,
+    nodes: Path,
+    choices: Choices,
+    *,
+    workers: int | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> tuple[Scan, Document]:
+    scan = read_scan(image, pixel_size=choices.pixel_size)
+    bands = options.chosen_bands(choices.bands, scan)
+    settings = Settings(method=choices.method, trace=choices.trace, bands=bands)
+    document = new_document(scan, read_nodes(nodes, encoding=choices.encoding), settings)
+    restored = []
+    for stroke in restore_strokes(scan, document, workers=workers):
+        restored.append(stroke)
+        progress(len(restored) / len(document.strokes))
+    return scan, document.with_strokes(restored)
+
+
+def restore_command(
+    image: options.ImageArgument,
+    nodes: options.NodesArgument,
+    out: options.OutOption,
+    method: options.MethodOption = options.MethodName.adaptive,
+    trace: options.TraceOption = False,
+    bands: options.BandsOption = None,
+    pixel_size: options.PixelSizeOption = None,
+    encoding: options.EncodingOption = None,
+) -> None:
+    """Restore the strokes of one scan.
+
+    For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
+    """
+    choices = Choices(method.value, trace, bands, pixel_size, encoding)
+    with progress_bar("Restoring") as progress:
+        _, document = restore_files(image, nodes, choices, progress=progress)
+        paths = save_results(document, out, [nodes])
+    print(f"Restored {summary(document)}.")
+    for path in paths:
+        print(one_line(str(path)))
