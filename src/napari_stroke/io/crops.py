@@ -1,6 +1,5 @@
 """A binary image and a photograph of each character, filed by letter."""
 
-import re
 import secrets
 import shutil
 import unicodedata
@@ -13,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.io.file_names import FileNames
 from napari_stroke.io.png import save_png
 from napari_stroke.io.tables import Cell, write_table
 from napari_stroke.model import Character, Document, Window
@@ -21,14 +21,12 @@ from napari_stroke.render.photograph import Photograph
 from napari_stroke.render.upright import upright_pixels
 
 _MARGIN = 3  # pen radii round a character
-_LONGEST_NAME = 60  # bytes
-_DEVICES = {"con", "prn", "aux", "nul"} | {p + n for p in ("com", "lpt") for n in "0123456789¹²³"}
 _HEADER = ("scan", "character", "letter", "status", "binary", "photograph", *Window._fields)
 
 
 def write_crops(sources: Iterable[tuple[Document, Photograph]], folder: Path) -> None:
     """Fill a new or empty folder with LETTER/SCAN-ID.binary.png, .photograph.png and index.csv."""
-    letters, scans = _FileNames(), _FileNames()
+    letters, scans = FileNames(), FileNames()
     rows: list[list[Cell]] = []
     with _new_folder(folder) as temporary:
         for number, (document, photograph) in enumerate(sources):
@@ -58,33 +56,6 @@ def _window(character: Character, shape: tuple[int, int]) -> Window:
     discs = np.concatenate([sample_discs(fit.spline) for fit in character.fits])
     margin = discs[:, 2].max() + _MARGIN * np.median(discs[:, 2])
     return Window.around(discs, margin).overlap(Window.whole(shape))
-
-
-class _FileNames:
-    """Names that every system takes, and that differ even where case does not count."""
-
-    def __init__(self) -> None:
-        self._names: dict[object, str] = {}
-        self._taken: set[str] = set()
-
-    def name(self, key: object, text: str) -> str:
-        if key not in self._names:
-            safe = "".join(map(self._safe, text)).encode()[:_LONGEST_NAME].decode(errors="ignore")
-            safe = re.sub("^-", "%2D", safe.strip()) or "_"  # or a shell takes it for an option
-            name, count = safe, 1
-            while name.casefold() in self._taken or name.casefold() in _DEVICES:
-                count += 1
-                name = f"{safe} ({count})"
-            self._taken.add(name.casefold())
-            self._names[key] = name
-        return self._names[key]
-
-    @staticmethod
-    def _safe(sign: str) -> str:
-        # Of ASCII's punctuation, too much means something to a shell or a file system.
-        if sign.isalnum() or sign in " _-" or (not sign.isascii() and sign.isprintable()):
-            return sign
-        return "".join(f"%{byte:02X}" for byte in sign.encode(errors="replace"))
 
 
 @contextmanager

@@ -33,7 +33,7 @@ Kind = Literal[
     "chart",
 ]
 
-_DRAWING, _RASTER = (".png", ".svg", ".pdf"), (".tif", ".tiff", ".png")
+_DRAWING, _RASTER = (".png", ".svg", ".pdf"), (".tif", ".tiff", ".ome.tif", ".png")
 # The first kind to list a suffix is the usual one for it. Crops go into a folder.
 SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "facsimile": _DRAWING,
@@ -107,8 +107,8 @@ def export(
     Raises
     ------
     StrokeError
-        If the export cannot be made, or would replace a scan or a file of nodes. Any older file
-        at `path` is then unchanged.
+        If the export cannot be made, or would replace a scan. Any older file at `path` is then
+        unchanged.
     """
     documents = list(document) if isinstance(document, list | tuple) else [document]
     path = Path(path)
@@ -202,6 +202,11 @@ def _check_documents(documents: list[Any], kind: Kind, scan: Any) -> None:
         )
     if len(documents) > 1 and scan is not None:
         raise StrokeError("One scan was given for several documents. Export them one at a time.")
+    for size in (document.scan.pixel_size for document in documents):
+        if size is not None and not 1e-4 <= size <= 1e4:  # what PNG's resolution can hold
+            raise StrokeError(
+                f"The pixel size is {size:g} mm. Set it to between 0.0001 and 10,000 mm."
+            )
     kept = [character for document in documents for character in document.kept]
     # An empty label image is a result; an empty figure or table is a mistake.
     if SUFFIXES[kind] is not _RASTER and not any(c.fits or kind == "nodes" for c in kept):
@@ -223,8 +228,8 @@ def _photograph(document: Document, image: Any, band: int | None) -> Photograph:
             f"The scan has the shape {scan.shape}, but the document was made on one of "
             f"{info.shape}. Give the scan that it belongs to."
         )
-    if has_changed(document, scan):
-        _log.warning("%s: This is not the scan on which the strokes were restored.", info.name)
+    if image is None and has_changed(document, scan):
+        _log.warning("%s: The scan has changed since the strokes were restored.", info.name)
     return Photograph(scan, document, band)
 
 

@@ -22,8 +22,9 @@ _GAP = 28.0
 _MARGIN = 60.0
 _HEADER = 80.0
 _LABELS = 180.0  # the width of the first column
-_NARROWEST = 260.0
+_NARROWEST = 340.0
 _WIDEST = 1700.0  # of all the inscriptions' columns together, if they can wrap to that
+_HEBREW_FINALS = str.maketrans("ךםןףץ", "כמנפצ")  # Unicode puts them before the usual forms
 
 
 class _Example(NamedTuple):
@@ -94,10 +95,12 @@ def _examples(document: Document, scale: float, solid: bool) -> dict[str, list[_
     return by_letter
 
 
-def _alphabetical(letter: str) -> tuple[bool, bool, str, str]:
+def _alphabetical(letter: str) -> tuple[bool, bool, str, bool, str]:
     """Letters in their alphabet's order whatever their accents, then other signs, then none."""
-    plain = unicodedata.normalize("NFD", letter).casefold()
-    return not letter, not plain[:1].isalpha(), plain, letter
+    signs = unicodedata.normalize("NFD", letter)
+    plain = signs.casefold().translate(_HEBREW_FINALS)
+    is_final = "FINAL" in unicodedata.name(signs[:1] or " ", "")
+    return not letter, not plain[:1].isalpha(), plain, is_final, letter
 
 
 def _column_width(column: dict[str, list[_Example]], share: float) -> float:

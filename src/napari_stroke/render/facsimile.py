@@ -16,11 +16,11 @@ from napari_stroke.render.page import Group, Page, Picture, curved_path, placed,
 from napari_stroke.render.upright import upright_character, upright_shape
 
 # In pen radii.
-_LINE = 0.25
+_LINE = 0.3
 _CURVE_TOLERANCE = 0.015
 
 # Black would be lost on the ink. This blue stands out from ink, clay, papyrus and grey alike.
-_OVERLAY_COLOUR, _OVERLAY_OPACITY = "#00b4ff", 0.7
+_OVERLAY_COLOUR, _OVERLAY_OPACITY = "#0046ff", 0.7
 
 
 def facsimile_page(

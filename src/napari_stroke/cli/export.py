@@ -1,0 +1,79 @@
+"""The export command."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+from napari_stroke.cli import options
+from napari_stroke.cli.console import one_line
+from napari_stroke.errors import StrokeError
+from napari_stroke.io.document_file import read_document
+from napari_stroke.io.export import OPTIONS, SUFFIXES, Kind, export
+from napari_stroke.io.scan_reference import open_scan
+
+
+class LabelledBy(StrEnum):
+    character = "character"
+    stroke = "stroke"
+
+
+def export_command(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="DOCUMENT...", help="NAME.strokes.json; several for a chart or crops."
+        ),
+    ],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="What to write; for crops, a new folder.")
+    ],
+    kind: Annotated[
+        str | None, typer.Option("--as", metavar="KIND", help=f"One of: {', '.join(SUFFIXES)}.")
+    ] = None,
+    by: Annotated[
+        LabelledBy, typer.Option("--by", help="Whose ids the labels are.")
+    ] = LabelledBy.character,
+    solid: Annotated[bool, typer.Option("--solid", help="Draw inferred stretches solid.")] = False,
+    scale: Annotated[
+        float, typer.Option("--scale", metavar="FACTOR", help="Enlarge a drawing.")
+    ] = 1.0,
+    band: Annotated[
+        str | None,
+        typer.Option("--band", metavar="BAND", help="The band to show, counted from 1 or by name."),
+    ] = None,
+    image: Annotated[
+        Path | None, typer.Option("--scan", metavar="IMAGE", help="The scan, if it has moved.")
+    ] = None,
+    pixel_size: options.PixelSizeOption = None,
+    y_up: Annotated[bool, typer.Option("--y-up", help="Negate y in GeoJSON, for QGIS.")] = False,
+) -> None:
+    """Export a facsimile, a label image, a table or a letter chart.
+
+    Without --as, the suffix decides: .png, .svg and .pdf give a facsimile, .tif labels, .csv
+    measurements, and .geojson outlines and skeletons.
+    """
+    documents = [read_document(path) for path in paths]
+    if pixel_size is not None:
+        documents = [replace(d, scan=replace(d.scan, pixel_size=pixel_size)) for d in documents]
+    scan = open_scan(documents[0], image) if image else None
+    chosen_kind = cast(Kind | None, kind)  # `export` checks it
+    chosen_band = None if band is None else 0  # which `export` refuses if it shows no photograph
+    if band is not None and chosen_kind and "band" in OPTIONS.get(chosen_kind, ()):
+        chosen_band, *more = options.chosen_bands(band, scan or open_scan(documents[0])) or ()
+        if more:
+            raise StrokeError(f"A photograph shows one band, but '{band}' names several. Give one.")
+    export(
+        documents,
+        file,
+        chosen_kind,
+        scan=scan,
+        band=chosen_band,
+        by="stroke" if by is LabelledBy.stroke else "character",
+        solid=solid,
+        scale=scale,
+        y_up=y_up,
+    )
+    print(one_line(f"Exported {file}"))
