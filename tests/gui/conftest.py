@@ -43,9 +43,8 @@ def settle(qtbot):
 @pytest.fixture
 def make_session(viewer):
     """Make a session on a scan, with a document if one is given. `.messages` lists what it said."""
-    from napari_stroke.gui.scan_layers import add_scan_layers
-
     from napari_stroke.gui.fitter import Fitter
+    from napari_stroke.gui.scan_layers import add_scan_layers
     from napari_stroke.gui.session import Session
 
     made = []

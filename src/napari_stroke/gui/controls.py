@@ -4,9 +4,28 @@ import html
 from collections.abc import Callable
 
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qtpy.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from napari_stroke.gui.session import Session
+
+# Keys that people try by habit. napari uses them on other kinds of layer, so they are bound on
+# our nodes alone. They also work whatever alphabet the keyboard is set to.
+HABITS = {
+    "Enter": "W",
+    "Shift-Enter": "Q",
+    "Escape": "Q",
+    "Control-Z": "U",
+    "Control-Shift-Z": "Shift-U",
+}
 
 
 def button(
@@ -23,7 +42,9 @@ def button(
             action()
 
     made = QPushButton(text)
-    made.setToolTip(plain_tip(f"{tip} (key: {key.replace('-', '+')})" if key else tip))
+    keys = [key, *(habit for habit, meant in HABITS.items() if meant == key)] if key else []
+    named = " or ".join(keys).replace("-", "+").replace("Control", "Ctrl")
+    made.setToolTip(plain_tip(f"{tip} (key: {named})" if key else tip))
     # Space would press a focused button again, and napari uses it for panning.
     made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     made.clicked.connect(lambda: act())
@@ -54,6 +75,54 @@ def row(*widgets: QWidget) -> QWidget:
 def column(*widgets: QWidget) -> QWidget:
     """These widgets one below the other."""
     return _packed(QVBoxLayout(), widgets)
+
+
+class Fold(QWidget):
+    """`content`, hidden under its title until that is clicked."""
+
+    def __init__(self, title: str, content: QWidget) -> None:
+        super().__init__()
+        self.content = content
+        self._title = title
+        self._header = QPushButton()
+        self._header.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._header.setStyleSheet("text-align: left; background: transparent; padding: 2px")
+        self._header.clicked.connect(self._toggle)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._header)
+        layout.addWidget(content)
+        self.set_open(False)
+
+    def set_open(self, is_open: bool) -> None:
+        self._header.setText(f"{'▾' if is_open else '▸'} {self._title}")
+        self.content.setVisible(is_open)
+
+    def _toggle(self) -> None:
+        self.set_open(self.content.isHidden())
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """`content`, which scrolls where it would otherwise push the window past the screen."""
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
+
+
+def reveal(widget: QWidget) -> None:
+    """Open the tab and the fold that hold `widget`."""
+    holder = widget.parentWidget()
+    while holder is not None:
+        if isinstance(holder, Fold) and holder.content.isAncestorOf(widget):
+            holder.set_open(True)
+        elif isinstance(holder, QTabWidget):
+            pages = (holder.widget(index) for index in range(holder.count()))
+            holder.setCurrentWidget(next(p for p in pages if p and p.isAncestorOf(widget)))
+        holder = holder.parentWidget()
 
 
 def _packed(layout: QHBoxLayout | QVBoxLayout, widgets: tuple[QWidget, ...]) -> QWidget:

@@ -31,9 +31,11 @@ class Fitter(QObject):
         self._fit_what_is_new()
 
     def restore(self, stroke_ids: Sequence[int]) -> None:
-        """Fit these strokes again with the present settings, as one undo step."""
-        session = self._session
-        strokes = self._fittable([session.document.stroke(stroke_id) for stroke_id in stroke_ids])
+        """Fit these strokes, and any without a fit, with the present settings as one undo step."""
+        session, chosen = self._session, set(stroke_ids)
+        strokes = [s for s in session.document.strokes if s.id in chosen or s.fit is None]
+        self._tried.update((stroke.id, stroke) for stroke in strokes)
+        strokes = self._fittable(strokes)
 
         def land(fitted: list[Stroke]) -> None:
             session.commit(session.document.with_strokes(fitted), "Restore")
@@ -82,7 +84,7 @@ class Fitter(QObject):
                     del self._tried[stroke.id]  # undo may bring it back without its fit
             if fresh := [stroke for stroke in fitted if now.get(stroke.id) is sent[stroke.id]]:
                 land(fresh)
-            elif label == _LIVE:
+            elif session.stroke and session.stroke.fit is None and label == _LIVE:
                 self.previewed.emit(fitted[0])
             self._fit_what_is_new()
 

@@ -15,6 +15,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui.jobs import Jobs
 from napari_stroke.gui.scan_layers import plane_affine
 from napari_stroke.ink.scan import Scan
+from napari_stroke.io.document_file import write_document
 from napari_stroke.model import Character, Document, Floats, Stroke, Window
 from napari_stroke.model.history import History, Selection, Step
 
@@ -42,6 +43,8 @@ class Session(QObject):
     jobs : Jobs
     path : Path or None
         Where the document was last saved or opened.
+    unsaved : bool
+        Whether it has been edited since.
     keys : dict of str to callable
         What each key does while this is the scan being worked on.
     """
@@ -50,6 +53,7 @@ class Session(QObject):
     said = Signal(str, bool)  # a message, and whether it tells of a problem
     claim_changed = Signal()
     keys_changed = Signal()
+    saved = Signal()
 
     def __init__(
         self,
@@ -64,6 +68,7 @@ class Session(QObject):
         self.image_layers = list(image_layers)
         self.history = History(Step(document or Document(scan.info)))
         self.path: Path | None = None
+        self.unsaved = False
         self.claim: Claim | None = None
         self.keys: dict[str, Callable[[], None]] = {}
         self.jobs = Jobs()
@@ -108,26 +113,33 @@ class Session(QObject):
             return
         step = Step(document, (selection or self.selection).within(document), label)
         goes_on = gesture is not None and gesture == self._gesture
-        self._gesture = gesture
-        self._set(self.history.amend(step) if goes_on else self.history.push(step))
+        self._edit(self.history.amend(step) if goes_on else self.history.push(step), gesture)
 
     def amend(self, document: Document, selection: Selection | None = None) -> None:
         """Complete the last edit, as with its fit, without a new undo step."""
         selection = (selection or self.selection).within(document)
         step = replace(self.history.present, document=document, selection=selection)
-        self._set(self.history.amend(step))
+        self.history = self.history.amend(step)
+        self.changed.emit()
 
     def select(self, selection: Selection) -> None:
-        if selection != self.selection:
+        if selection.within(self.document) != self.selection:
             self.amend(self.document, selection)
 
     def undo(self) -> None:
-        self._gesture = None
-        self._set(self.history.undo())
+        self._edit(self.history.undo())
 
     def redo(self) -> None:
-        self._gesture = None
-        self._set(self.history.redo())
+        self._edit(self.history.redo())
+
+    def save(self, path: Path) -> None:
+        """Write the document, or raise a `StrokeError` and leave any older file whole."""
+        write_document(self.document, path)
+        self.mark_saved(path)
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self.unsaved = path, False
+        self.saved.emit()
 
     def say(self, message: str, *, problem: bool = False) -> None:
         """Show plain text in the widget."""
@@ -200,7 +212,7 @@ class Session(QObject):
             camera.zoom = 0.4 * filling
         self.select(Selection(character_id))
 
-    def _set(self, history: History) -> None:
+    def _edit(self, history: History, gesture: object = None) -> None:
         if history is not self.history:
-            self.history = history
+            self.history, self._gesture, self.unsaved = history, gesture, True
             self.changed.emit()

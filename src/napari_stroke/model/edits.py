@@ -5,6 +5,7 @@ A stroke whose nodes change loses its fit; no other stroke is touched.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -66,8 +67,14 @@ def change_nodes(
 
 
 def delete_nodes(document: Document, stroke_id: int, indices: Sequence[int]) -> Document:
-    nodes = document.stroke(stroke_id).nodes
-    return set_nodes(document, stroke_id, (n for k, n in enumerate(nodes) if k not in indices))
+    """Delete nodes. The neighbours of a proposed one are settled, lest it be proposed again."""
+    nodes = list(document.stroke(stroke_id).nodes)
+    kept = [k for k in range(len(nodes)) if k not in indices]
+    for before, after in pairwise(kept):
+        if any(node.proposed for node in nodes[before + 1 : after]):
+            for k in before, after:
+                nodes[k] = replace(nodes[k], settled=True)
+    return set_nodes(document, stroke_id, (nodes[k] for k in kept))
 
 
 def insertion_index(stroke: Stroke, row: float, column: float) -> int:

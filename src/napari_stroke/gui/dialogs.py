@@ -1,0 +1,53 @@
+"""The questions that stop everything until they are answered."""
+
+from pathlib import Path
+
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QApplication, QFileDialog, QMessageBox
+
+from napari_stroke.io.document_file import DOCUMENT_SUFFIX
+from napari_stroke.io.scan_file import SCAN_SUFFIXES
+
+_SCANS = " ".join(f"*{suffix}" for suffix in SCAN_SUFFIXES)
+_DOCUMENTS = f"*{DOCUMENT_SUFFIX}"
+
+
+def ask_what_to_open(folder: Path | None) -> list[Path]:
+    """A document, a scan, or one file for each band of a scan."""
+    kinds = f"Scans and documents ({_SCANS} {_DOCUMENTS});;All files (*)"
+    return _ask_files("Open a document, a scan, or all the bands of a scan", folder, kinds)
+
+
+def ask_for_scan(name: str, folder: Path) -> list[Path]:
+    title = f"The scan '{name}' was not found. Choose its file, or all its bands"
+    return _ask_files(title, folder, f"Scans ({_SCANS});;All files (*)")
+
+
+def ask_where_to_save(suggestion: Path) -> Path | None:
+    while True:
+        name, _ = QFileDialog.getSaveFileName(
+            QApplication.activeWindow(), "Save the document", str(suggestion), "Documents (*.json)"
+        )
+        if not name:
+            return None
+        stem = name.removesuffix(".json").removesuffix(".strokes")
+        suggestion = Path(stem + DOCUMENT_SUFFIX)
+        # The dialog has asked about replacing only the name as it was typed.
+        if suggestion == Path(name) or not suggestion.exists():
+            return suggestion
+
+
+def confirm(question: str) -> bool:
+    buttons = QMessageBox.StandardButton
+    box = QMessageBox(QApplication.activeWindow())
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(question)
+    box.setStandardButtons(buttons.Yes | buttons.No)
+    box.setDefaultButton(buttons.No)
+    return bool(box.exec() == buttons.Yes)
+
+
+def _ask_files(title: str, folder: Path | None, kinds: str) -> list[Path]:
+    parent = QApplication.activeWindow()
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder or ""), kinds)
+    return [Path(name) for name in names]

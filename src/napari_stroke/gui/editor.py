@@ -1,0 +1,60 @@
+"""A session with everything that works on it."""
+
+from weakref import WeakKeyDictionary
+
+from napari.layers import Layer
+
+from napari_stroke.gui.fitter import Fitter
+from napari_stroke.gui.layers.overlays import Overlays
+from napari_stroke.gui.recovery import Autosave
+from napari_stroke.gui.session import Session
+from napari_stroke.gui.user_nodes import LayerLink, characters_from_layer
+
+
+class Editor:
+    """Ties a session to its fitter, its layers and its autosave."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        # The fitter comes first, so that a fit is under way while the layers are redrawn.
+        self.fitter = Fitter(session)
+        self.overlays = Overlays(session)
+        self.autosave = Autosave(session)
+        self.fitter.previewed.connect(self.overlays.preview)
+        self._links: WeakKeyDictionary[Layer, LayerLink] = WeakKeyDictionary()
+
+    @property
+    def layers(self) -> list[Layer]:
+        """Its layers that are in the viewer, the scan's among them."""
+        present = self.session.viewer.layers
+        return [x for x in (*self.session.image_layers, *self.overlays.layers) if x in present]
+
+    def restore(self, layer: Layer | None) -> None:
+        """Restore a user's layer of nodes with the present settings, and any unfitted stroke."""
+        session, before = self.session, self.session.document
+        outdated: list[int] = []
+        if layer is not None:
+            link = self._links.setdefault(layer, LayerLink())
+            session.commit(link.merge(before, characters_from_layer(session, layer)), "Restore")
+            outdated = [
+                stroke.id
+                for character_id in link.character_ids
+                for stroke in session.document.character(character_id).strokes
+                if stroke.fit and stroke.fit.settings != before.settings
+            ]
+        is_unfitted = any(stroke.fit is None for stroke in session.document.strokes)
+        if outdated or (is_unfitted and session.document is before):
+            self.fitter.restore(outdated)
+        elif session.document is before:
+            session.say("Every stroke is restored already.")
+
+    def resume(self) -> None:
+        """Take clicks. Layers whose nodes were taken over are hidden, or those would show twice."""
+        for layer in self._links:
+            layer.visible = False
+        self.overlays.resume()
+
+    def close(self) -> None:
+        """Stop all work. What is unsaved is left for recovery."""
+        self.session.jobs.close()
+        self.autosave.close()

@@ -1,0 +1,1 @@
+"""The layers that show a document. They are views: deleting one loses nothing."""

@@ -1,0 +1,190 @@
+"""The Points layers. What napari's own tools do to them becomes an edit of the document."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from napari.layers import Points
+from napari.utils.colormaps.standardize_color import transform_color
+
+from napari_stroke.gui import commands
+from napari_stroke.gui.layers.view import PROPOSED_COLOUR, LayerView, Strokes
+from napari_stroke.gui.session import Session
+from napari_stroke.model import Node, edits
+
+_CLICKED, _PROPOSED, _HOLLOW = transform_color(["white", PROPOSED_COLOUR, "#ffffff30"])
+_HANDLE = 11  # pixels of the screen across a node of the stroke in hand
+
+
+class NodeView(LayerView):
+    """The nodes of some strokes, with the features of a node file.
+
+    With `in_hand` it holds the stroke in hand, whose edits show at once however large the document.
+    """
+
+    def __init__(self, session: Session, name: str, *, in_hand: bool) -> None:
+        layer = Points(
+            ndim=2,
+            name=name,
+            border_color="black",
+            border_width=0.15 if in_hand else 0,
+        )
+        super().__init__(session, layer, read_only=False)
+        self._in_hand = in_hand
+        self._strokes: Strokes = {}
+        self._rows: list[tuple[int, int]] = []  # each point's stroke id and place in that stroke
+        self._positions = np.empty((0, 2))
+        self._sizes = np.empty(0)
+        self._drawing = False
+        self._stale = False
+        self._under_way: str | None = None  # what napari has announced and not yet finished
+        self._gesture: object = None
+        layer.events.data.connect(self._on_data)
+        # Pasting, resizing and the steps of a drag emit no data event.
+        layer.events.set_data.connect(self._on_refresh)
+        if in_hand:
+            session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
+            layer.selected_data.events.items_changed.connect(self._on_selection)
+
+    def draw(self, strokes: Strokes) -> None:
+        self._drawing = True
+        try:
+            if self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes):
+                self._fill(strokes)
+            self._strokes, self._stale = strokes, False
+            selected = set(self.session.selection.node_indices)
+            if self._in_hand and selected != set(self.layer.selected_data):
+                self.layer.selected_data = selected
+        finally:
+            self._drawing = False
+
+    def _fill(self, strokes: Strokes) -> None:
+        layer = self.layer
+        pairs = [(shown, node) for shown in strokes.values() for node in shown.stroke.nodes]
+        nodes = [node for _, node in pairs]
+        radii = np.array([node.radius for node in nodes], float)
+        self._rows = [(i, k) for i, s in strokes.items() for k in range(len(s.stroke.nodes))]
+        self._positions = np.array([(node.row, node.column) for node in nodes], float).reshape(
+            -1, 2
+        )
+        self._sizes = np.where(np.isnan(radii), self._plain_size(strokes), 2 * radii)
+        if len(nodes) < len(layer.data):
+            layer.selected_data = set()  # napari would look up points that are gone
+        layer.data = self._positions.copy()
+        if not nodes:
+            return
+        layer.features = {
+            "stroke": np.array([shown.stroke.id for shown, _ in pairs]),
+            "character": np.array([shown.character_id for shown, _ in pairs]),
+            "letter": np.array([shown.letter for shown, _ in pairs], object),
+            "radius": radii,
+        }
+        symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for n in nodes]
+        colours = np.array(
+            [_HOLLOW if n.radius else _PROPOSED if n.proposed else _CLICKED for n in nodes]
+        )
+        # Each assignment redraws the layer, so only what differs is assigned.
+        if not np.array_equal(layer.size, self._sizes):
+            layer.size = self._sizes
+        if [symbol.value for symbol in layer.symbol] != symbols:
+            layer.symbol = symbols
+        if not np.array_equal(layer.face_color, colours):
+            layer.face_color = colours
+        borders = np.where(np.isnan(radii), 0.15, 0.06) * self._in_hand
+        if not np.array_equal(layer.border_width, borders):
+            layer.border_width = borders
+
+    def _plain_size(self, strokes: Strokes) -> float:
+        """The size of a node without a radius: a handle in hand, else a dot within the pen."""
+        if self._in_hand:
+            return _HANDLE * self.session.screen_pixel
+        fits = (shown.stroke.fit for shown in strokes.values() if shown.stroke.fit)
+        radii = [fit.spline.control[:, 2].mean() for fit in islice(fits, 20)]
+        return 0.5 * float(np.median(radii)) if radii else 3.0
+
+    def _on_zoom(self, _event: Any) -> None:
+        if self._rows and not self._under_way:
+            radii = [node.radius for shown in self._strokes.values() for node in shown.stroke.nodes]
+            plain = self._plain_size(self._strokes)
+            self._sizes = np.array([2 * radius if radius else plain for radius in radii])
+            self.layer.size = self._sizes
+
+    def _on_selection(self, *_: Any) -> None:
+        if not (self._drawing or self._under_way) and len(self.layer.data) == len(self._rows):
+            indices = tuple(sorted(int(index) for index in self.layer.selected_data))
+            self.session.select(replace(self.session.selection, node_indices=indices))
+
+    def _on_data(self, event: Any) -> None:
+        if self._drawing:
+            return
+        action = str(event.action)
+        if action.endswith("ing"):
+            self._under_way, self._gesture = action, object()
+        else:
+            self._read(removed=event.data_indices)
+            self._under_way = None
+
+    def _on_refresh(self, _event: Any) -> None:
+        same_count = len(self.layer.data) == len(self._rows)
+        is_drag = self._in_hand and self._under_way == "changing" and same_count
+        if not self._drawing and (is_drag or not self._under_way):
+            self._read()
+
+    def _read(self, removed: Sequence[int] = ()) -> None:
+        """Make the document agree with the layer."""
+        positions, count = np.asarray(self.layer.data, float), len(self._rows)
+        kept = np.arange(min(len(positions), count))
+        if len(removed) == count - len(positions) > 0:
+            kept = np.delete(np.arange(count), list(removed))
+        changes: dict[int, dict[int, dict[str, float] | None]] = defaultdict(dict)
+        label, gesture = "Move node", self._gesture if self._under_way else None
+        moved = (positions[: len(kept)] != self._positions[kept]).any(axis=1)
+        resized = np.asarray(self.layer.size)[: len(kept)] != self._sizes[kept]
+        for k in np.flatnonzero(moved | resized):
+            stroke_id, index = self._rows[kept[k]]
+            change = {"row": float(positions[k, 0]), "column": float(positions[k, 1])}
+            if resized[k]:
+                change["radius"] = float(self.layer.size[k]) / 2
+                label, gesture = "Resize node", ("resize", stroke_id, index)
+            changes[stroke_id][index] = change
+        for k in np.setdiff1d(np.arange(count), kept) if len(kept) < count else ():
+            stroke_id, index = self._rows[k]
+            changes[stroke_id][index] = None
+            label = "Delete node"
+        added = [Node(*position) for position in positions[count:].tolist()]
+        if not changes and not added:
+            return
+        session, is_paste = self.session, self._under_way is None
+        self._stale = True
+        with session.reporting():
+            if changes:
+                self._commit(changes, label, gesture)
+            if added:
+                add = commands.paste_nodes if is_paste else commands.add_nodes
+                add(session, added, gesture=gesture)
+        if self._stale:  # the edit was refused, or its nodes went to the other layer
+            self.draw(self._strokes)
+
+    def _commit(
+        self, changes: dict[int, dict[int, dict[str, float] | None]], label: str, gesture: object
+    ) -> None:
+        document, selection = self.session.document, self.session.selection
+        for stroke_id, by_index in changes.items():
+            for index, change in by_index.items():
+                if change:
+                    document = edits.change_nodes(document, stroke_id, [index], **change)
+            if gone := [index for index, change in by_index.items() if change is None]:
+                document = edits.delete_nodes(document, stroke_id, gone)
+                selection = commands.after_deletion(document, selection)
+            else:
+                commands.check_on_scan(
+                    document, [document.stroke(stroke_id).nodes[k] for k in by_index]
+                )
+        self.session.commit(document, label, selection, gesture=gesture)
+
+
+def _nodes_and_names(strokes: Strokes) -> list[object]:
+    return [(i, s.stroke.nodes, s.character_id, s.letter) for i, s in strokes.items()]

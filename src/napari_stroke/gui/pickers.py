@@ -1,0 +1,86 @@
+"""Choosing the scan and the nodes among the viewer's layers."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from magicgui.widgets import ComboBox, Container
+from napari.layers import Image, Layer, Points, Shapes
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QComboBox
+
+from napari_stroke.gui.editor import Editor
+from napari_stroke.gui.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class FreeLayers:
+    """Image layers on which work has not begun, as the bands of one scan."""
+
+    layers: tuple[Image, ...]
+
+
+class Pickers(Container):
+    """The scan, which is an `Editor` or `FreeLayers`, and the user's own layer of nodes."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        super().__init__(
+            widgets=[
+                ComboBox(
+                    name="scan", label="Scan", choices=self._scans, tooltip="The image to work on"
+                ),
+                ComboBox(
+                    name="nodes",
+                    label="Nodes",
+                    choices=self._node_layers,
+                    tooltip="A Points layer of yours, or a Shapes layer of paths",
+                ),
+            ]
+        )
+        self.margins = (0, 0, 0, 0)
+        self.native.layout().setSpacing(2)
+        for box in self:
+            box.native.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            box.native.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+
+    def refresh(self, prefer: Layer | None = None) -> None:
+        """List the layers as they are now, and choose the current editor or else `prefer`."""
+        with self.scan.changed.blocked():
+            self.reset_choices()
+            for wanted in self._workspace.current, FreeLayers((prefer,)):
+                if wanted in self.scan.choices:
+                    self.scan.value = wanted
+                    break
+        if prefer in self.nodes.choices:
+            self.nodes.value = prefer
+        self.nodes.visible = bool(self.nodes.choices)
+
+    def _free(self, *kinds: type) -> list[Any]:
+        workspace = self._workspace
+        layers = (layer for layer in reversed(workspace.viewer.layers) if isinstance(layer, kinds))
+        return [layer for layer in layers if not workspace.owner_of(layer)]
+
+    def _scans(self, _box: Any) -> list[tuple[str, Editor | FreeLayers]]:
+        choices: list[tuple[str, Editor | FreeLayers]] = [
+            (editor.session.document.scan.name, editor) for editor in self._workspace.editors
+        ]
+        by_size = defaultdict(list)
+        for layer in self._free(Image):
+            choices.append((layer.name, FreeLayers((layer,))))
+            by_size[tuple(layer.level_shapes[0][: layer.ndim][-2:])].insert(0, layer)
+        for layers in by_size.values():
+            if len(layers) > 1:
+                name = f"{len(layers)} layers as bands, from {layers[0].name}"
+                choices.append((name, FreeLayers(tuple(layers))))
+        # magicgui tells choices apart by their names.
+        names = [name for name, _ in choices]
+        return [
+            (f"{name} ({names[:k].count(name) + 1})" if name in names[:k] else name, value)
+            for k, (name, value) in enumerate(choices)
+        ]
+
+    def _node_layers(self, _box: Any) -> list[tuple[str, Layer]]:
+        return [(layer.name, layer) for layer in self._free(Points, Shapes)]

@@ -1,0 +1,136 @@
+"""Autosave, and finding what a crash or an unsaved close left behind.
+
+Unsaved work goes to a folder of its own in the user's data folder, never over their file. A lock
+file tells the work of a running program from work that was abandoned.
+"""
+
+import os
+import secrets
+import shutil
+import threading
+import time
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+from qtpy.QtCore import QLockFile, QObject, QTimer
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.gui.session import Session
+from napari_stroke.io.atomic import atomic_write
+from napari_stroke.io.document_file import DOCUMENT_SUFFIX, write_document
+from napari_stroke.model import Document
+
+PAUSE = 1.0  # s without an edit, after which the work is written
+LONGEST_WAIT = 5.0  # s, when the edits never pause
+_DOCUMENT, _NAME, _PATH, _LOCK = f"unsaved{DOCUMENT_SUFFIX}", "name.txt", "path.txt", "lock"
+
+
+def recovery_folder() -> Path:
+    return platformdirs.user_data_path("napari-stroke", appauthor=False) / "recovery"
+
+
+class Abandoned(NamedTuple):
+    """Unsaved work that no running program holds."""
+
+    file: Path
+    name: str  # the scan's
+    path: Path | None  # where the user last saved it
+    time: datetime
+
+    def discard(self) -> None:
+        shutil.rmtree(self.file.parent, ignore_errors=True)
+
+
+def abandoned_work() -> list[Abandoned]:
+    """The newest comes first."""
+    found = []
+    for file in recovery_folder().glob(f"*/{_DOCUMENT}"):
+        lock = _lock(file.parent)
+        if lock.tryLock(0):
+            lock.unlock()
+            with suppress(OSError):  # another window has just taken it
+                path = _read_note(file.with_name(_PATH))
+                written = datetime.fromtimestamp(file.stat().st_mtime)
+                name = _read_note(file.with_name(_NAME))
+                found.append(Abandoned(file, name, Path(path) if path else None, written))
+    return sorted(found, key=lambda work: work.time, reverse=True)
+
+
+class Autosave(QObject):
+    """Keeps a copy of a session's unsaved work, written in the background."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._folder = recovery_folder() / f"{os.getpid()}-{secrets.token_hex(4)}"
+        self._lock = _lock(self._folder)
+        self._writing = threading.Lock()
+        self._seen = session.document
+        self._written: Document | None = None
+        self._deadline = 0.0
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._start)
+        session.changed.connect(self._on_change)
+        session.saved.connect(self._discard)
+
+    def adopt(self, work: Abandoned) -> None:
+        """Drop the old copy of recovered work, once a new one is safely written."""
+        self._write()
+        work.discard()
+
+    def close(self) -> None:
+        """Write what is unsaved, and leave it to be recovered."""
+        self._timer.stop()
+        self._session.changed.disconnect(self._on_change)
+        try:
+            self._write()
+        finally:
+            self._lock.unlock()
+
+    def _on_change(self) -> None:
+        if self._session.unsaved and self._session.document is not self._seen:
+            self._seen = self._session.document
+            if not self._timer.isActive():
+                self._deadline = time.monotonic() + LONGEST_WAIT
+            self._timer.start(round(1000 * max(0, min(PAUSE, self._deadline - time.monotonic()))))
+
+    def _start(self) -> None:
+        self._session.jobs.run("Autosave", self._write, lambda _: None, quiet=True)
+
+    def _write(self) -> None:
+        with self._writing:
+            session = self._session
+            document = session.document  # read in turn, so that a late write is never an old one
+            if not session.unsaved or document is self._written:
+                return
+            if not document.characters and self._written is None:  # nothing to lose yet
+                return
+            try:
+                for name, note in (_NAME, document.scan.name), (_PATH, str(session.path or "")):
+                    with atomic_write(self._folder / name) as partial:
+                        partial.write_text(note, "utf-8", "surrogateescape")
+                self._lock.tryLock(0)
+                write_document(document, self._folder / _DOCUMENT)
+            except StrokeError as error:
+                raise StrokeError(f"Autosave failed, so press Save soon. {error}") from error
+            self._written = document
+
+    def _discard(self) -> None:
+        with self._writing:
+            self._written = None
+            self._lock.unlock()
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _lock(folder: Path) -> QLockFile:
+    lock = QLockFile(str(folder / _LOCK))
+    lock.setStaleLockTime(0)  # stale only when its process has ended, however old it is
+    return lock
+
+
+def _read_note(path: Path) -> str:
+    return path.read_text("utf-8", "surrogateescape") if path.is_file() else ""

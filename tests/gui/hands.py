@@ -1,0 +1,108 @@
+"""Mouse and key events sent to a real napari window, as a user's hands would."""
+
+import numpy as np
+from qtpy.QtCore import QPoint, Qt
+from qtpy.QtGui import QKeySequence
+from qtpy.QtTest import QTest
+from qtpy.QtWidgets import QAbstractButton, QApplication, QOpenGLWidget
+
+from napari_stroke.gui.controls import reveal
+from napari_stroke.gui.launch import show_widget
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+
+
+class Hands:
+    """Opens the widget and works it. Positions are (row, column) on the current scan."""
+
+    def __init__(self, viewer):
+        self.viewer = viewer
+        self.workspace = show_widget(viewer)
+        self.dock = self.workspace.widget.dock
+        self.window = self.dock.window()
+        self.canvas = self.window.findChild(QOpenGLWidget)
+        self.window.activateWindow()
+        QApplication.processEvents()
+
+    @property
+    def editor(self):
+        return self.workspace.current
+
+    @property
+    def session(self):
+        return self.editor.session
+
+    @property
+    def document(self):
+        return self.session.document
+
+    @property
+    def page(self):
+        return self.dock.pages[self.editor]
+
+    @property
+    def hint(self):
+        return self.dock.hint.text()
+
+    @property
+    def message(self):
+        return self.dock.message.text()
+
+    def layer(self, kind):
+        return self.editor.overlays.views[kind].layer
+
+    def wait_until(self, condition):
+        for _ in range(60_000):
+            QApplication.processEvents()
+            if condition():
+                return
+            QApplication.instance().thread().msleep(2)
+        raise TimeoutError
+
+    def settle(self):
+        self.wait_until(lambda: all(editor.session.jobs.idle for editor in self.workspace.editors))
+
+    def on_canvas(self, position):
+        camera = self.viewer.scene.camera
+        offset = (self.session.to_world(position) - camera.center[-2:]) * camera.zoom
+        y, x = offset + np.array([self.canvas.height(), self.canvas.width()]) / 2
+        return QPoint(round(x), round(y))
+
+    def click(self, *positions, modifiers=PLAIN, button=LEFT):
+        for position in positions:
+            QTest.mouseClick(self.canvas, button, modifiers, self.on_canvas(position))
+        self.settle()
+
+    def drag(self, *path, on_the_way=lambda: None):
+        points = [self.on_canvas(position) for position in path]
+        QTest.mousePress(self.canvas, LEFT, PLAIN, points[0])
+        for point in points[1:]:
+            QTest.mouseMove(self.canvas, point)
+            QTest.qWait(15)  # vispy and napari each drop moves that come faster than this
+            on_the_way()
+        QTest.mouseRelease(self.canvas, LEFT, PLAIN, points[-1])
+        self.settle()
+
+    def press(self, *keys):
+        for key in keys:
+            sequence = QKeySequence(key)[0]
+            target = QApplication.focusWidget() or self.canvas
+            QTest.keyClick(target, sequence.key(), sequence.keyboardModifiers())
+        self.settle()
+
+    def button(self, text):
+        """The button whose text begins so, on the current page or else in the widget."""
+        holders = [self.page, self.dock] if self.editor else [self.dock]
+        buttons = (b for holder in holders for b in holder.findChildren(QAbstractButton))
+        return next(button for button in buttons if button.text().lstrip("▸▾ ").startswith(text))
+
+    def push(self, text, *, settle=True):
+        button = self.button(text)
+        reveal(button)
+        QApplication.processEvents()
+        assert button.isVisible(), text
+        QTest.mouseClick(button, LEFT, PLAIN, QPoint(8, button.height() // 2))
+        if settle:
+            self.settle()
