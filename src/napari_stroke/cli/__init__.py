@@ -7,7 +7,9 @@ import typer
 
 from napari_stroke.cli.bands import bands_command
 from napari_stroke.cli.batch import batch_command
+from napari_stroke.cli.compare import compare_command
 from napari_stroke.cli.console import describe, prepare_console, report
+from napari_stroke.cli.export import export_command
 from napari_stroke.cli.restore import restore_command
 from napari_stroke.cli.view import view_command
 from napari_stroke.errors import StrokeError
@@ -22,6 +24,8 @@ app = typer.Typer(
 app.command("restore")(restore_command)
 app.command("batch")(batch_command)
 app.command("bands")(bands_command)
+app.command("export")(export_command)
+app.command("compare")(compare_command)
 app.command("view")(view_command)
 
 
