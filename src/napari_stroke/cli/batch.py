@@ -57,7 +57,7 @@ def batch_command(
     total, restored = len(cases) + len(failures), 0
     choices = Choices(method.value, trace, bands, pixel_size, encoding)
     with progress_bar("Restoring") as progress:
-        for done, outcome in enumerate(_restore_all(cases, choices), start=1):
+        for done, outcome in enumerate(restore_cases(cases, choices), start=1):
             result = "failed" if outcome.failed else outcome.message
             name = one_line(str(outcome.path.relative_to(folder)))
             print(f"[{done}/{len(cases)}] {name}: {result}", flush=True)
@@ -122,7 +122,7 @@ def _holds_one_scan(folder: Path) -> bool:
     return _is_store(folder) or (any(map(is_scan_file, paths)) and not has_nodes)
 
 
-def _restore_all(cases: Sequence[Case], choices: Choices) -> Iterator[Outcome]:
+def restore_cases(cases: Sequence[Case], choices: Choices) -> Iterator[Outcome]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if len(cases) == 1:
         yield _restore_case(cases[0], choices, workers=None)

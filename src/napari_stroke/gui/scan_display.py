@@ -14,7 +14,7 @@ from napari_stroke.model import Window
 
 WHOLE_BELOW_BYTES = 256 * 2**20
 WHOLE_BELOW_SIDE = 8192  # what every graphics card takes as one texture
-_COARSEST_SIDE = 2048
+COARSEST_SIDE = 2048
 _PIECE = 1024
 
 
@@ -26,7 +26,7 @@ def display_levels(scan: Scan) -> list[Any]:
         levels = [pixels.read_all().astype(pixels.dtype.newbyteorder("="), copy=False)]
     else:
         sources = [(source, 1) for source in (pixels, *scan.overviews)]
-        while max(sources[-1][0].shape[1:]) / sources[-1][1] > _COARSEST_SIDE:
+        while max(sources[-1][0].shape[1:]) / sources[-1][1] > COARSEST_SIDE:
             sources.append((sources[-1][0], 2 * sources[-1][1]))
         levels = [_lazy(source, step, 3 if scan.is_rgb else 1) for source, step in sources]
     if scan.is_rgb:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -98,11 +98,16 @@ def enhanced(scan: Scan, samples: InkSamples, bands: Sequence[int] | None = None
     chosen = list(range(scan.band_count) if bands is None else bands)
     weights = fisher_weights(samples.ink[chosen], samples.ground[chosen])
     ink_level = float(weights @ samples.ink[chosen].mean(axis=1))
-    full, *overviews = (
-        _Mix(pixels, chosen, weights, ink_level) for pixels in (scan.pixels, *scan.overviews)
-    )
-    info = scan.with_info(band_names=("enhanced",), paths=(), fingerprint="").info
-    return Scan(full, info, overviews)
+    return _mixed(scan, chosen, -weights, ink_level)
+
+
+def single_band(scan: Scan, band: int) -> Scan:
+    return _mixed(scan, [band], np.ones(1), 0)
+
+
+def _mixed(scan: Scan, bands: list[int], weights: Floats, offset: float) -> Scan:
+    full, *overviews = (_Mix(p, bands, weights, offset) for p in (scan.pixels, *scan.overviews))
+    return Scan(full, replace(scan.info, band_names=("mix",), paths=(), fingerprint=""), overviews)
 
 
 class _Mix(Pixels):
@@ -118,7 +123,7 @@ class _Mix(Pixels):
             for top in range(window.top, window.bottom, 256):
                 strip = window._replace(top=top, bottom=min(top + 256, window.bottom))
                 for band, weight in self._terms:
-                    mix[:, *strip.within(window)] -= weight * self._source.read(strip, [band])
+                    mix[:, *strip.within(window)] += weight * self._source.read(strip, [band])
         return mix
 
 

@@ -89,7 +89,7 @@ def check_holds_no_edits(path: Path, replacement: Document) -> None:
     if not (content := _older_content(path)):
         return
     older, mark = _load_older(path, content)
-    if older.characters != replacement.characters and mark != _mark(older):
+    if mark != _mark(older) and _mark(older) != _mark(replacement):
         raise StrokeError(
             f"{path} has been edited, or was not written by a command, so it is left as it is. "
             "Rename it, or choose another folder for the results."

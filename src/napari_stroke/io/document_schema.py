@@ -127,6 +127,8 @@ class DocumentRecord(Record):
                 raise ValueError(f"two {kind}s have the same id")
         if sum(len(stroke.nodes) for stroke in strokes) > limits.MAX_NODES:
             raise ValueError(f"it is past the limit of {limits.MAX_NODES:,} nodes")
+        if max(self.settings.bands or [0]) >= len(self.scan.band_names):
+            raise ValueError("a band is chosen that the scan does not have")
         for stroke in strokes:
             if stroke.fit and stroke.fit.settings >= len(self.fit_settings):
                 raise ValueError(f"the settings of stroke {stroke.id} are missing")

@@ -90,6 +90,7 @@ def _parse(content: bytes, encoding: str | None) -> list[Character]:
     if is_guessed and "letter" in columns:
         _refuse_guessed_letters(table, columns["letter"])
     axes = _axis_columns(columns)
+    _refuse_nodes_above(itertools.islice(_rows(text, delimiter), header_number - 1), axes[0])
     measured = [*itertools.chain(*axes), *([columns["radius"]] if "radius" in columns else [])]
     numbers = NumberReader((cells[index] for _, cells in table for index in measured), delimiter)
     if "vertexindex" in columns:  # a Shapes layer's file, in which each path has an index
@@ -208,17 +209,20 @@ def _axis_columns(columns: dict[str, int]) -> list[list[int]]:
 
 def _body(text: str, delimiter: str, header_number: int, header: Sequence[str]) -> list[_Row]:
     width = max(index for index, cell in enumerate(header) if cell.strip()) + 1
+    swallowed = re.compile(rf"[\r\n][^\r\n]*\d\W?{re.escape(delimiter)}")
     table: list[_Row] = []
     for number, cells in itertools.islice(_rows(text, delimiter), header_number, None):
         joined = "".join(cells)
         if not joined.strip():
             continue
-        if any(cell.strip() for cell in cells[len(header) :]):
+        # Notes may stand to the right of the table, but not the halves of split numbers.
+        beside = [cell.strip() for cell in cells[width:]]
+        if any(beside[len(header) - width :]) or any(map(str.isdigit, beside)):
             raise StrokeError(
                 f"Row {number} has {len(cells)} cells and the header {width}. Check it for a "
                 "stray separator, or for decimal commas between commas."
             )
-        if any(delimiter in cell and re.search(r"[\r\n]", cell) for cell in cells):
+        if ("\n" in joined or "\r" in joined) and any(map(swallowed.search, cells)):
             raise StrokeError(
                 f"Row {number} opens a quote that swallows the rows after it. Remove or close it."
             )
@@ -227,6 +231,12 @@ def _body(text: str, delimiter: str, header_number: int, header: Sequence[str]) 
     if not table:
         raise StrokeError("There are no nodes below the header. Place at least one on a stroke.")
     return table
+
+
+def _refuse_nodes_above(title_rows: Iterator[_Row], axes: Sequence[int]) -> None:
+    for number, cells in title_rows:
+        if len(cells) > max(axes) and all(re.fullmatch(r"-?\d[\d.,]*", cells[i]) for i in axes):
+            raise StrokeError(f"Row {number} holds a node above the header. Put the header first.")
 
 
 def _in_pen_order(table: list[_Row], column: int | None) -> list[_Row]:

@@ -9,6 +9,9 @@ from napari_stroke.io.reading import shortened
 # How napari, pandas and R write an empty cell.
 _EMPTY = frozenset({"", "nan", "NaN", "None", "<NA>", "NA", "#N/A"})
 
+# What a spreadsheet takes for a formula, a date, a number to tidy or a truth value, and end spaces.
+_FRAGILE = re.compile(r"^[=+\-@\s]|\s$|^0\d+$|^\d+[-/:.,e]\d[-/:.,\d]*$|^(true|false)$", re.I)
+
 _GROUPS = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?:(,)\d{3}\.|(\.)\d{3},)\d+", re.ASCII)
@@ -34,7 +37,7 @@ def unguarded(cell: str) -> str:
 def _needs_guard(text: str) -> bool:
     # An apostrophe alone stays as it is: it transliterates aleph.
     bare = text.lstrip("'")
-    return bool(bare) and (bare[0] in "=+-@" or bare != bare.strip() or bare in _EMPTY)
+    return bool(bare) and (bare in _EMPTY or bool(_FRAGILE.search(bare)))
 
 
 class NumberReader:

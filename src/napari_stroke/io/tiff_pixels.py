@@ -15,7 +15,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG
 from napari_stroke.errors import StrokeError
 from napari_stroke.ink import colour
 from napari_stroke.ink.colour import ConvertedPixels, PixelsWithAlpha
-from napari_stroke.ink.pixels import ArrayPixels, Pixels, check_loadable
+from napari_stroke.ink.pixels import ArrayPixels, Pixels
 from napari_stroke.ink.tiles import CACHE_BYTES, TiledPixels
 from napari_stroke.io.reading import damaged_image, decoding
 from napari_stroke.model import Window
@@ -31,18 +31,23 @@ def page_pixels(page: Any, *, load: bool, shift: int = 0) -> Pixels:
     says: very large ImageJ stacks describe only their first page.
     """
     key = page.keyframe
-    is_raw = (
+    is_raw = _is_raw(key) and all(page.databytecounts)
+    by_window = _RawRows(page, shift) if is_raw else _Segments(page, shift)
+    stored = ArrayPixels(by_window.read_uncached()) if load or has_huge_strips(key) else by_window
+    return _as_brightness(_without_alpha(stored, key), key)
+
+
+def has_huge_strips(key: Any) -> bool:
+    """Whether a page must be loaded, since the cache would drop its strips between strokes."""
+    return not _is_raw(key) and math.prod(key.chunks) * key.dtype.itemsize > CACHE_BYTES // 16
+
+
+def _is_raw(key: Any) -> bool:
+    return (
         key.compression == COMPRESSION.NONE
         and not (key.is_tiled or key.is_subsampled)
         and (key.predictor, key.fillorder, key.bitspersample) == (1, 1, 8 * key.dtype.itemsize)
     )
-    by_window = _RawRows(page, shift) if is_raw else _Segments(page, shift)
-    stored: Pixels = by_window
-    # A strip that the cache cannot hold would be decoded again for every stroke.
-    if load or (not is_raw and math.prod(key.chunks) * key.dtype.itemsize > CACHE_BYTES // 16):
-        check_loadable(page.parent.filename, stored.nbytes)
-        stored = ArrayPixels(by_window.read_uncached())
-    return _as_brightness(_without_alpha(stored, key), key)
 
 
 def is_colour(page: Any) -> bool:

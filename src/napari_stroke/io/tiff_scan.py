@@ -14,7 +14,7 @@ from napari_stroke.ink.pixels import Pixels, check_loadable, check_size, stacked
 from napari_stroke.ink.scan import Scan, as_scan, join_scans
 from napari_stroke.io.pixel_size import size_from_resolution, size_in_millimetres
 from napari_stroke.io.reading import damaged_image
-from napari_stroke.io.tiff_pixels import is_colour, page_pixels
+from napari_stroke.io.tiff_pixels import has_huge_strips, is_colour, page_pixels
 from napari_stroke.model import ScanInfo
 
 TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
@@ -39,6 +39,9 @@ def read_tiff(path: Path) -> Scan:
         height, width = _plane(series[0])
         count = sum(math.prod(one.shape) // max(math.prod(_plane(one)), 1) for one in series)
         check_size(path.name, (count, height, width))
+        check_loadable(
+            path.name, sum(one.nbytes for one in series if has_huge_strips(one.keyframe))
+        )
         load = sum(one.nbytes for one in series) < LOAD_BELOW_BYTES
         parts = [_series_scan(path, one, load) for one in series]
         scan = join_scans(parts, [f"page {one.keyframe.index + 1}" for one in series])
@@ -80,8 +83,10 @@ def _full_size_series(tiff: Any) -> list[Any]:
 def _has_a_page_for_each_row(series: Any) -> bool:
     """Whether this is a (row, column, band) array that tifffile saved without being told so."""
     shape = series.shape
-    is_plain = series.kind in ("shaped", "imagej", "ome") and series.keyframe.samplesperpixel == 1
-    return is_plain and len(shape) == 3 and shape[2] < shape[0] and shape[2] < shape[1]
+    if len(shape) != 3 or series.keyframe.samplesperpixel > 1 or shape[2] >= min(shape[:2]):
+        return False
+    # If the file names its first axis as bands, only a page too narrow for a picture overrules it.
+    return series.axes[0] in "QY" or shape[2] <= 32
 
 
 def _read_bands_last(path: Path, series: Any) -> Scan:
