@@ -105,6 +105,10 @@ def test_a_code_page_matters_only_for_letters(read):
     assert read(titled.encode("cp1252")) == [replace(c, letter="") for c in EXPECTED]
 
 
+def test_an_accent_is_the_same_letter_however_it_is_stored(read):
+    assert read("x,y,letter\n1,2,s\u030c\n3,4,\u0161")[0].letter == "\u0161"
+
+
 def test_missing_columns_have_defaults(read):
     (whole,) = read(table("x,y", "{x},{y}"))
     assert [len(stroke.nodes) for stroke in whole.strokes] == [5]
@@ -159,7 +163,8 @@ def test_other_numbers_tell_decimals_from_thousands(text, expected, read):
         ("x,y,radius\n1,2,-1", "radius of row 2"),
         ("x,y,pinned\n1,2,perhaps", "pinned of row 2"),
         ('x,y,letter\n1,2,"a\n3,4,a\n', "Row 2 opens a quote"),
-        (" ,Label,X,Y\n1,a,1,2\n2,Mean,1,2", "Row 3 is ImageJ's summary"),
+        (" ,Label,X,Y\n1,a,1,2\n2,Mean,1,2", "Row 3 is a summary"),
+        (CLEAN + "Total,251.75,1217,10,7,", "Row 7 is a summary"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(content, message, read):
@@ -177,6 +182,7 @@ def test_files_past_the_limits_are_refused(read, monkeypatch):
 
 
 AWKWARD = [
+    "s\u030c",
     "1/2",
     "007",
     "=",

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
+from pydantic_core import to_json
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
 from napari_stroke.io.document_schema import (
     FORMAT,
     VERSION,
+    CharacterRecord,
     DocumentRecord,
     SettingsRecord,
     StrokeRecord,
@@ -97,9 +99,11 @@ def check_holds_no_edits(path: Path, replacement: Document) -> None:
 
 
 def _save(document: Document, path: Path, is_unedited: bool) -> None:
-    tree = _tree(document, path.parent, _mark(document) if is_unedited else None)
     try:  # never write what could not be loaded again
-        DocumentRecord.model_validate(tree)
+        tree = _tree(document, path.parent, _mark(document) if is_unedited else None)
+        # One at a time, so that an autosave in a thread never holds up the window for long.
+        characters = [CharacterRecord.model_validate(item) for item in tree["characters"]]
+        DocumentRecord.model_validate(tree | {"characters": characters})
         _check_drawable(document)
     except ValueError as error:
         raise StrokeError(
@@ -305,4 +309,5 @@ def _layout(value: Any, indent: str = "", key: str = "") -> str:
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if key in ("characters", "strokes", "files", "fit_settings") and value:
         return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
-    return _encode(value)
+    # The standard library is several times slower with floats, but copes with any text.
+    return to_json(value).decode() if key in ("nodes", "control") else _encode(value)

@@ -29,7 +29,7 @@ _DELIMITERS = ",;\t| "
 _ROWS_BEFORE_HEADER = 100
 _NAMED_AXES = (("row", "column"), ("y", "x"), ("ym", "xm"))
 _WITH_UNIT = re.compile(r"(.+?)[\s_(\[]+(px|pixels?|[mcnuµμ]m|microns?|in|inch)[)\]]?\s*", re.I)
-_IMAGEJ_SUMMARY = ("Mean", "SD", "Min", "Max")
+_SUMMARIES = {"total", "totals", "grand total", "sum", "summe", "average", "mean", "sd"}
 
 
 def read_nodes(path: AnyPath, *, encoding: str | None = None) -> list[Character]:
@@ -100,8 +100,7 @@ def _parse(content: bytes, encoding: str | None) -> list[Character]:
         features = {name: columns[name] for name in FEATURES if name in columns}
         if "counter" in columns:  # ImageJ's multi-point tool
             features.setdefault("stroke", columns["counter"])
-    if "label" in columns and "" in columns:
-        _refuse_summary(table, columns["label"])
+    _refuse_summary(table, {0, columns.get("label", 0)})
     rows = [
         NodeRow(f"row {number}", *position, {name: cells[i] for name, i in features.items()})
         for (number, cells), position in zip(
@@ -251,12 +250,11 @@ def _in_pen_order(table: list[_Row], column: int | None) -> list[_Row]:
     return [by_index[index] for index in sorted(by_index)] if is_complete else table
 
 
-def _refuse_summary(table: Sequence[_Row], column: int) -> None:
+def _refuse_summary(table: Sequence[_Row], columns: set[int]) -> None:
+    """A spreadsheet's totals and ImageJ's statistics have numbers where the nodes have them."""
     for number, cells in table:
-        if cells[column] in _IMAGEJ_SUMMARY:
-            raise StrokeError(
-                f"Row {number} is ImageJ's summary and not a node. Delete those rows."
-            )
+        if any(cells[column].strip(" :").casefold() in _SUMMARIES for column in columns):
+            raise StrokeError(f"Row {number} is a summary and not a node. Delete such rows.")
 
 
 def _positions(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import is_normalized, normalize
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.reading import shortened
@@ -31,13 +32,15 @@ def unguarded(cell: str) -> str:
     """The text that `guarded` was given, or what a person meant who typed `cell`."""
     if cell.startswith("'") and _needs_guard(cell[1:]):
         return cell[1:]
-    return "" if is_empty(cell) else cell.strip()
+    return "" if is_empty(cell) else normalize("NFC", cell.strip())
 
 
 def _needs_guard(text: str) -> bool:
     # An apostrophe alone stays as it is: it transliterates aleph.
     bare = text.lstrip("'")
-    return bool(bare) and (bare in _EMPTY or bool(_FRAGILE.search(bare)))
+    return bool(
+        bare and (bare in _EMPTY or _FRAGILE.search(bare) or not is_normalized("NFC", bare))
+    )
 
 
 class NumberReader:
