@@ -39,7 +39,8 @@ class SimilarPanel(QWidget):
         self.ranking.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.ranking.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # keys belong to the canvas
         self.ranking.itemClicked.connect(self._go_to)
-        self.ranking.verticalScrollBar().valueChanged.connect(self._draw_icons)
+        if scroll_bar := self.ranking.verticalScrollBar():
+            scroll_bar.valueChanged.connect(self._draw_icons)
         self.ranking.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -61,20 +62,21 @@ class SimilarPanel(QWidget):
         for character_id, distance in ranked:
             item = QListWidgetItem(f"{distance:.2f}   {_name(document.character(character_id))}")
             item.setData(_ID, character_id)
+            item.setSizeHint(QSize(_ICON, _ICON + 4))
             self.ranking.addItem(item)
         self.heading.setText(f"Distance from {_name(chosen)}, where 0 is the same shape:")
         self.ranking.show()
+        self.ranking.scrollToTop()
         self._draw_icons()
         # The key also works while this panel is folded away.
         nearest = ", ".join(_name(document.character(id_)) for id_, _ in ranked[:3])
         self._session.say(f"Most like {_name(chosen)}: {nearest}.")
 
-    def _draw_icons(self) -> None:
+    def _draw_icons(self, top: int = 0) -> None:
         """Draw those of the rows on view, since a document may have thousands."""
-        top = self.ranking.verticalScrollBar().value()
-        for row in range(top, min(top + 10, self.ranking.count())):
+        for row in range(top, top + 10):
             item = self.ranking.item(row)
-            if item.icon().isNull():
+            if item and item.icon().isNull():
                 character = self._ranked.character(item.data(_ID))
                 item.setIcon(_icon(upright_character(character, self._ranked.scan)))
 

@@ -110,7 +110,7 @@ def export(
         If the export cannot be made, or would replace a scan. Any older file at `path` is then
         unchanged.
     """
-    documents = list(document) if isinstance(document, list | tuple) else [document]
+    documents = list(document) if isinstance(document, Sequence) else [document]
     path = Path(path)
     kind = _checked_kind(kind, path)
     given = {"band": band is not None, "by": by != "character", "scale": scale != 1}

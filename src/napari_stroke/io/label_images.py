@@ -104,9 +104,10 @@ def _write_tiff(raster: _Raster, path: Path, *, ome: bool) -> None:
         options["colormap"] = np.zeros((3, 256), np.uint16)
         options["colormap"][:, : len(raster.palette)] = 257 * np.transpose(raster.palette)
     # Strips and not tiles, which ImageJ's own reader refuses.
+    strips = (bytes(imagecodecs.deflate_encode(part.tobytes())) for _, part in raster.strips())
     tifffile.imwrite(
         path,
-        (imagecodecs.deflate_encode(pixels) for _, pixels in raster.strips()),
+        strips,
         shape=raster.scan.shape,
         dtype=raster.dtype,
         photometric="palette" if raster.palette else "minisblack",

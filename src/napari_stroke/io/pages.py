@@ -62,7 +62,7 @@ def _paint(image: Image.Image, group: Group, scale: float) -> None:
     path = group.whole
     if not len(path):
         return
-    points = np.asarray(path.vertices)[np.not_equal(path.codes, path.CLOSEPOLY)] * scale
+    points = np.asarray(path.vertices)[np.asarray(path.codes) != path.CLOSEPOLY] * scale
     left, top = (max(math.floor(low), 0) for low in points.min(axis=0))
     right, bottom = map(math.ceil, np.minimum(points.max(axis=0), image.size))
     if right <= left or bottom <= top:
@@ -79,7 +79,8 @@ def _paint(image: Image.Image, group: Group, scale: float) -> None:
 
 def _write_pdf(page: Page, path: Path, scale: float) -> None:
     inches = scale * (page.unit or _UNKNOWN_UNIT) / 25.4
-    figure = Figure((page.width * inches, page.height * inches), facecolor="white", layout="none")
+    figure = Figure((page.width * inches, page.height * inches), facecolor="white")
+    figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     if picture := page.picture:

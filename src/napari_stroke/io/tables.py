@@ -60,7 +60,7 @@ def write_distances(documents: Mapping[str, Document], path: Path) -> int:
     characters = [character for _, character in named]
     matrix = distance_matrix(characters, characters)
     header = ["document", "character", "letter", *(f"{name} #{c.id}" for name, c in named)]
-    rows = (
+    rows: Iterable[list[Cell]] = (
         [name, character.id, character.letter, *distances.round(4).tolist()]
         for (name, character), distances in zip(named, matrix, strict=True)
     )

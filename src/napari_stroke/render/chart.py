@@ -96,11 +96,10 @@ def _examples(document: Document, scale: float, solid: bool) -> dict[str, list[_
 
 
 def _alphabetical(letter: str) -> tuple[bool, bool, str, bool, str]:
-    """Letters in their alphabet's order whatever their accents, then other signs, then none."""
-    signs = unicodedata.normalize("NFD", letter)
-    plain = signs.casefold().translate(_HEBREW_FINALS)
-    is_final = "FINAL" in unicodedata.name(signs[:1] or " ", "")
-    return not letter, not plain[:1].isalpha(), plain, is_final, letter
+    """Letters in their alphabet's order whatever their marks, then other signs, then none."""
+    bare = "".join(sign for sign in unicodedata.normalize("NFD", letter) if sign.isalpha())
+    is_final = "FINAL" in unicodedata.name(bare[:1] or " ", "")
+    return not letter, not bare, bare.casefold().translate(_HEBREW_FINALS), is_final, letter
 
 
 def _column_width(column: dict[str, list[_Example]], share: float) -> float:

@@ -15,7 +15,7 @@ from napari_stroke.render.measurements import sample_discs
 from napari_stroke.render.upright import upright_character
 
 # In units of the skeleton's root-mean-square distance from its centre.
-_BLUR = 0.25
+_BLUR = 0.3
 _GRID = np.arange(-3, 3.01, _BLUR)
 _DOT = 0.05  # a shorter stroke still weighs this share of the character's length
 

@@ -41,7 +41,8 @@ def facsimile_page(
     pen = pen_radius(document.kept)
     groups = []
     for character in document.kept:
-        if paths := stroke_paths(upright_character(character, scan), pen, solid=solid):
+        upright = upright_character(character, scan)
+        if paths := stroke_paths(upright, pen, solid=solid, within=(height, width)):
             title = f"{character.id} {character.letter}".strip()
             named = {f"stroke-{id_}": placed(path, left, 0) for id_, path in paths.items()}
             groups.append(Group(f"character-{character.id}", title, named))
@@ -63,11 +64,14 @@ def pen_radius(characters: Iterable[Character]) -> float:
     return max(float(np.median(radii)), 0.1) if radii else 1.0
 
 
-def stroke_paths(character: Character, pen: float, *, solid: bool = False) -> dict[int, Path]:
+def stroke_paths(
+    character: Character, pen: float, *, solid: bool = False, within: tuple[int, int] | None = None
+) -> dict[int, Path]:
     """What is drawn black of each fitted stroke, by its id.
 
     Inferred stretches are hollowed out together, so that no line crosses the inside of a letter
     where two of them meet. `pen` is the document's radius, which gives all one weight of line.
+    `within` is the shape of a scan at whose edge the strokes are cut off.
     """
     own_pen = pen_radius([character])
     pen = min(pen, 1.6 * own_pen)  # or the line would fill a hairline
@@ -86,6 +90,9 @@ def stroke_paths(character: Character, pen: float, *, solid: bool = False) -> di
                 areas[id_] = shapely.MultiPolygon(visible) or areas[id_].difference(
                     areas[id_].buffer(-_LINE * pen)
                 )
+    if within:
+        frame = shapely.box(-0.5, -0.5, within[0] - 0.5, within[1] - 0.5)
+        areas = {id_: a if frame.contains(a) else a.intersection(frame) for id_, a in areas.items()}
     return {id_: curved_path(area, tolerance) for id_, area in areas.items()}
 
 

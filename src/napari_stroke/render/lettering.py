@@ -16,6 +16,8 @@ from napari_stroke.render.page import placed
 
 _FAMILY = "DejaVu Sans"  # comes with matplotlib, and has Latin, polytonic Greek, Hebrew and Arabic
 _LONGEST = 80
+# Few fonts have the Hebrew circle and dots that mark a doubtful reading. These look the same.
+_COMMON_MARKS = str.maketrans("\u05af\u05c4\u05c5", "\u030a\u0307\u0323")
 
 
 def text_path(
@@ -26,13 +28,13 @@ def text_path(
     `align` is the share of its width that lies left of `x`. Matplotlib lays out right-to-left
     text and vowel points. A sign that no installed font has is spelled out by its Unicode name.
     """
-    line = " ".join(text.split())
+    line = " ".join(text.translate(_COMMON_MARKS).split())
     line = line if len(line) <= _LONGEST else line[: _LONGEST - 1] + "…"
-    line = "".join(sign if _family_with(sign) else _spelled_out(sign) for sign in line)
+    line = "".join(sign if _family_with(sign) else f" {_spelled_out(sign)} " for sign in line)
     families = dict.fromkeys([_FAMILY, *(_family_with(sign) or _FAMILY for sign in line)])
     font = FontProperties(family=list(families), style="normal", weight="normal")
     outliner = TextToPath()
-    vertices, codes = outliner.get_text_path(font, line, ismath=False)
+    vertices, codes = outliner.get_text_path(font, line.strip(), ismath=False)
     if len(vertices) == 0:
         return Path(np.empty((0, 2)))
     path = Path(np.multiply(vertices, (1, -1)), codes)
@@ -62,4 +64,4 @@ def _family_with(sign: str) -> str | None:
 
 def _spelled_out(sign: str) -> str:
     _, found, name = unicodedata.name(sign, "").partition(" LETTER ")
-    return f"[{name.lower()}]" if found else f"[U+{ord(sign):04X}]"
+    return name.lower() if found else f"U+{ord(sign):04X}"
