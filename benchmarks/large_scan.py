@@ -73,9 +73,7 @@ def measure(*arguments):
 
 
 def main():
-    print(
-        "| scan | file | strokes | restore and write | peak memory | only loading it | ratio of memory |"
-    )
+    print("| scan | file | strokes | time | peak memory | only loading it | ratio of memory |")
     print("|---|---|---|---|---|---|---|")
     for side, strokes in SIZES:
         with tempfile.TemporaryDirectory() as name:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from qtpy.QtCore import QPoint, Qt
 
+from napari_stroke.gui import scan_display
 from napari_stroke.gui.bands_panel import BandsPanel
 from napari_stroke.ink.scan import as_scan
 from napari_stroke.model import Document
@@ -41,8 +42,25 @@ def test_the_mix_lies_on_the_scan_under_the_work(session, panel_for, settle):
     assert top is points is viewer.layers.selection.active
     np.testing.assert_allclose(mix.data_to_world((0, 0)), (30, 50))
     assert np.median(mix.data[session.document.evidence() == 1]) < 0.3
-    panel.go_to(1)
+    assert mix.visible
+    viewer.dims.set_current_step(0, 0)
     assert not mix.visible
+
+
+def test_the_mix_of_a_large_scan_is_a_pyramid_of_the_same_pixels(
+    session, panel_for, settle, monkeypatch
+):
+    panel = panel_for(session)
+    panel.enhance()
+    settle(session)
+    whole = session.viewer.layers[1].data
+    monkeypatch.setattr(scan_display, "WHOLE_BELOW_SIDE", 10)
+    monkeypatch.setattr(scan_display, "COARSEST_SIDE", max(whole.shape) // 3)
+    panel.enhance()
+    settle(session)
+    for level, step in zip(session.viewer.layers[1].data, (1, 2, 4), strict=True):
+        assert isinstance(level, np.ndarray) == (step > 1)
+        np.testing.assert_array_equal(level, whole[::step, ::step])
 
 
 def test_one_colour_of_a_photograph_gets_a_layer(sample, make_session, panel_for, settle):

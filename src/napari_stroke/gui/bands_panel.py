@@ -1,6 +1,6 @@
 """The panel that ranks a scan's bands, mixes them and chooses those to fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from typing import Any
 
 from napari.layers import Image
@@ -9,6 +9,7 @@ from qtpy.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from napari_stroke.gui import controls
 from napari_stroke.gui.band_plot import BandPlot
+from napari_stroke.gui.scan_display import with_coarse_levels_loaded
 from napari_stroke.gui.scan_layers import scan_layer_data, show_band
 from napari_stroke.gui.session import Session
 from napari_stroke.ink.bands import BandRank, enhanced, rank_bands, sample_ink, single_band
@@ -20,7 +21,8 @@ VIEW_KEY = "napari-stroke view"  # in the metadata of a layer that is to look at
 _ENHANCED_LIMITS = (-0.4, 1.5)  # ink is 0 and ground 1
 _ROWS_SHOWN = 5
 
-_LayerData = tuple[Any, dict[str, Any], str]
+_LayerData = tuple[Any, dict[str, Any]]
+_Work = Generator[float, None, _LayerData]
 
 
 class BandsPanel(QWidget):
@@ -57,12 +59,15 @@ class BandsPanel(QWidget):
                 self.choices,
             )
         )
+        layout.addStretch()
         self.plot.hide()
         if session.scan.band_count == 1:
             self.caption.setText("This scan has only one band.")
             tools.hide()
         self.plot.chosen.connect(self.go_to)
         self.choices.itemChanged.connect(self._restrict)
+        self._slider = session.viewer.dims.point[:-2]
+        session.viewer.dims.events.point.connect(self._follow_slider)
         session.changed.connect(self._show_choice)
         self._show_choice()
 
@@ -86,7 +91,7 @@ class BandsPanel(QWidget):
     def enhance(self) -> None:
         scan, document = self._session.scan, self._session.document
 
-        def mix() -> _LayerData:
+        def mix() -> _Work:
             mixed = enhanced(scan, sample_ink(scan, document), document.settings.bands)
             return _layer_data(mixed, "enhanced", contrast_limits=_ENHANCED_LIMITS)
 
@@ -105,20 +110,27 @@ class BandsPanel(QWidget):
             "Ranking bands", lambda: rank_bands(scan, sample_ink(scan, document)), done
         )
 
-    def _show_view(self, work: Callable[[], _LayerData]) -> None:
+    def _show_view(self, work: Callable[[], _Work]) -> None:
         self._session.jobs.run("Mixing bands", work, self._replace_view)
 
     def _replace_view(self, layer_data: _LayerData) -> None:
         """Lay a picture over the scan and under the strokes, leaving the user's tool in hand."""
-        data, options, _ = layer_data
+        data, options = layer_data
         layers = self._session.viewer.layers
         selected = set(layers.selection) - {self._view}
         if self._view in layers:
             layers.remove(self._view)
-        self._view = Image(data, **options | {"affine": self._session.affine})
+        place = {"affine": self._session.affine, "units": self._session.image_layers[0].units[-2:]}
+        self._view = Image(data, **options | place)
         below = [layers.index(layer) for layer in self._session.image_layers if layer in layers]
         layers.insert(max(below, default=-1) + 1, self._view)
         layers.selection = selected
+
+    def _follow_slider(self, _event: Any) -> None:
+        """Uncover the scan when the user moves to another band."""
+        before, self._slider = self._slider, self._session.viewer.dims.point[:-2]
+        if self._view is not None and before != self._slider:
+            self._view.visible = False
 
     def _band_list(self) -> QListWidget:
         choices = QListWidget()
@@ -154,10 +166,12 @@ class BandsPanel(QWidget):
         session.commit(edits.set_settings(session.document, bands=bands), "Choose bands")
 
 
-def _layer_data(scan: Scan, what: str, **options: Any) -> _LayerData:
-    data, defaults, kind = scan_layer_data(scan)[0]
+def _layer_data(scan: Scan, what: str, **options: Any) -> _Work:
+    data, defaults, _ = scan_layer_data(scan)[0]
+    if defaults["multiscale"]:
+        data = yield from with_coarse_levels_loaded(data)
     own = {"name": f"{scan.info.name} {what}", "metadata": {VIEW_KEY: what}}
-    return data, defaults | own | options, kind
+    return data, defaults | own | options
 
 
 def _shortened(name: str) -> str:

@@ -1,6 +1,7 @@
 """A scan as the data of an Image layer: an array if it is small, else a lazy pyramid."""
 
 import math
+from collections.abc import Generator
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,22 @@ def display_levels(scan: Scan) -> list[Any]:
     return [level[0] if scan.band_count == 1 else level for level in levels]
 
 
+def with_coarse_levels_loaded(levels: list[Any]) -> Generator[float, None, list[Any]]:
+    """Load the small levels of a 2-D pyramid in one pass, and yield the progress.
+
+    napari would otherwise compute them on the GUI thread, each from all of the scan.
+    """
+    lazy = [level for level in levels[:-1] if level.nbytes > WHOLE_BELOW_BYTES // 2] or levels[:1]
+    source, strips = levels[len(lazy)], []
+    for strip in range(source.numblocks[0]):
+        strips.append(np.asarray(source.blocks[strip]))
+        yield (strip + 1) / source.numblocks[0]
+    loaded = [np.concatenate(strips)]
+    while max(loaded[-1].shape) > COARSEST_SIDE:
+        loaded.append(loaded[-1][::2, ::2])
+    return lazy + loaded
+
+
 def contrast_limits(scan: Scan, levels: list[Any]) -> tuple[float, float]:
     """A range that shows the scan, found from a sample of it."""
     if scan.pixels.dtype == np.uint8 and scan.is_rgb:
@@ -47,7 +64,7 @@ def contrast_limits(scan: Scan, levels: list[Any]) -> tuple[float, float]:
     values = values[np.isfinite(values)].astype(float)
     values = values[np.abs(values) < 1e38]
     low, high = (values.min(), values.max()) if values.size else (0, 1)
-    return float(low), float(max(high, low + 1) if high <= low else high)
+    return float(low), float(high if high > low else low + max(1, abs(low)))
 
 
 def _lazy(pixels: Pixels, step: int, bands_at_once: int) -> Any:

@@ -39,7 +39,9 @@ def read_picture(path: Path, signature: bytes) -> Scan:
     with path.open("rb") as stream, kind(stream) as image:
         shape = (image.height, image.width)
         check_size(path.name, (1, *shape))
-        check_loadable(path.name, 2 * len(image.getbands()) * image.height * image.width)
+        # Pillow does not tell the depth of colour, so a pixel is taken at its largest.
+        depth = 1 if image.mode in ("1", "L") or image.format == "JPEG" else 2
+        check_loadable(path.name, depth * len(image.getbands()) * image.height * image.width)
         orientation, is_from_camera = _exif(image)
         # A camera cannot know how large the object is, whatever resolution it writes.
         dpi = (0, 0) if is_from_camera else image.info.get("dpi", (0, 0))
