@@ -184,6 +184,19 @@ def test_measurements_replace_measurements_but_not_nodes(tmp_path):
         export(inscription(), tmp_path / "a.csv", kind)
     with pytest.raises(StrokeError, match="holds nodes"):
         export(inscription(), tmp_path / "a.csv")
+    (tmp_path / "a.csv").write_text("axis-0,axis-1\n1,2\n3,oops\n", "utf-16")
+    with pytest.raises(StrokeError, match="holds nodes"):
+        export(inscription(), tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("kind", SUFFIXES)
+def test_dots_unrestored_strokes_and_strokes_off_the_scan_are_no_obstacle(tmp_path, kind):
+    lost_dot = Fit(bar((9, 9), (9, 9)), ((0, 10),))
+    speck, away = bar((50, 50), (50, 50.0001), 0.01), bar((500, 500), (600, 600))
+    document = document_of([lost_dot, None], [None], [speck], [away], name="")
+    for suffix in SUFFIXES[kind] or [""]:
+        export(document, tmp_path / f"a{suffix}", kind, scan=SCAN)
+        assert all(contents(tmp_path / f"a{suffix}"))
 
 
 def test_the_scan_is_read_from_its_file_and_a_change_is_reported(tmp_path, caplog):

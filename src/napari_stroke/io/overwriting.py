@@ -36,16 +36,22 @@ def protect_nodes(path: Path) -> None:
     try:
         read_nodes(path, encoding="latin-1")  # any code page will do to recognise one
     except StrokeError:
-        return
+        # One bad row does not make the other clicks worthless. UTF-16 has zeros between signs.
+        if b"axis-0" not in _head(path).replace(b"\0", b""):
+            return
     raise StrokeError(f"{path} holds nodes, which would be lost. Choose another name.")
 
 
-def _is_foreign_image(path: Path) -> bool:
+def _head(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
-            head = stream.read(256)
-    except OSError:  # there is none, or the write will say what is wrong
-        return False
+            return stream.read(1024)
+    except OSError:  # there is no such file, or the write will say what is wrong
+        return b""
+
+
+def _is_foreign_image(path: Path) -> bool:
+    head = _head(path)
     if head.startswith(b"\x89PNG"):
         return b"tEXtSoftware\0" + SOFTWARE.encode() not in head
     if head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):

@@ -5,15 +5,15 @@ other winds round exactly the points that the pen covered, so the outline is tha
 self-crossings resolved.
 """
 
-from collections.abc import Iterable
+import math
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
+from napari_stroke.compiled import compiled
 from napari_stroke.model import Fit, Floats, Spline
 
 TOLERANCE = 0.15  # px
@@ -25,7 +25,7 @@ def outline(spline: Spline, tolerance: float = TOLERANCE) -> Polygon:
     """The valid polygon, with holes for loops, that follows the discs within `tolerance` px."""
     discs, _ = _disc_chain(spline, spline.flatten(tolerance / 3))
     area = _Sides(discs, tolerance / 3).area(0, len(discs) - 1)
-    return max(_simplified(area, tolerance / 3).geoms, key=lambda part: part.area)
+    return max(_simplified(area, tolerance / 3), key=lambda part: part.area)
 
 
 def evidence_outlines(fit: Fit, tolerance: float = TOLERANCE) -> tuple[MultiPolygon, MultiPolygon]:
@@ -51,7 +51,9 @@ def evidence_outlines(fit: Fit, tolerance: float = TOLERANCE) -> tuple[MultiPoly
             parts[lost].append(sides.area(first, last))
     seen = shapely.union_all(parts[False])
     inferred = shapely.union_all(parts[True]).difference(seen)
-    return _simplified(seen, tolerance / 3), _simplified(inferred, tolerance / 3)
+    return MultiPolygon(_simplified(seen, tolerance / 3)), MultiPolygon(
+        _simplified(inferred, tolerance / 3)
+    )
 
 
 def skeleton(spline: Spline, tolerance: float = TOLERANCE) -> Floats:
@@ -65,14 +67,14 @@ def skeleton(spline: Spline, tolerance: float = TOLERANCE) -> Floats:
     return points[_moved(points)]
 
 
-def polygons(geometries: shapely.Geometry | Iterable[shapely.Geometry]) -> list[Polygon]:
+def polygons(geometry: shapely.Geometry) -> list[Polygon]:
     """The polygons in any geometry, without the lines and points that a cut may leave."""
-    parts = shapely.get_parts(geometries)
+    parts = [geometry] if isinstance(geometry, Polygon) else shapely.get_parts(geometry)
     return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
 
 
 def _moved(points: Floats) -> NDArray[np.bool_]:
-    return np.concatenate([[True], np.abs(np.diff(points, axis=0)).max(axis=1) > _STANDSTILL])
+    return np.concatenate([[True], np.abs(points[1:] - points[:-1]).max(axis=1) > _STANDSTILL])
 
 
 def _disc_chain(spline: Spline, t: Floats) -> tuple[Floats, NDArray[np.intp]]:
@@ -83,17 +85,12 @@ def _disc_chain(spline: Spline, t: Floats) -> tuple[Floats, NDArray[np.intp]]:
     return discs[moved], np.cumsum(moved) - 1
 
 
-def _simplified(area: shapely.Geometry, tolerance: float) -> MultiPolygon:
+def _simplified(area: shapely.Geometry, tolerance: float) -> list[Polygon]:
     """`area` with few vertices and no slivers."""
     simple = polygons(shapely.simplify(area, tolerance, preserve_topology=False))
     if len(simple) != shapely.get_num_geometries(area):  # a hairline broke, or a sliver vanished
         simple = polygons(shapely.simplify(area, tolerance))
-    return MultiPolygon([part for part in simple if part.area > 1e-3 * part.length])
-
-
-class _Side(NamedTuple):
-    points: Floats  # in pen order
-    starts: NDArray[np.intp]  # where each disc's points begin, and then their count
+    return [part for part in simple if part.area > 1e-3 * part.length]
 
 
 class _Sides:
@@ -101,22 +98,7 @@ class _Sides:
 
     def __init__(self, discs: Floats, tolerance: float) -> None:
         self._discs = discs
-        step = np.diff(discs, axis=0)
-        length = np.hypot(step[:, 0], step[:, 1])
-        heading = np.unwrap(np.arctan2(step[:, 1], step[:, 0]))
-        # The common tangent of two discs touches them this far round from the heading.
-        touch = np.arccos(np.clip(-step[:, 2] / np.maximum(length, 1e-12), -1, 1))
-        tangent_lengths = length * np.sin(touch)
-        first, last = heading[[0, -1]] if len(heading) else (0.0, 0.0)
-        self._sides = [
-            self._side(
-                np.concatenate([[first + sign * np.pi], heading + sign * touch, [last]]),
-                sign,
-                tangent_lengths,
-                tolerance,
-            )
-            for sign in (1, -1)
-        ]
+        self._sides = [_side(discs, sign, tolerance) for sign in (1.0, -1.0)]
 
     def area(self, first: int, last: int) -> shapely.Geometry:
         """What the pen covers between two discs; it is round only at the chain's own ends."""
@@ -127,28 +109,48 @@ class _Sides:
         )
         walk = [out[:-1] if ends_chain else np.vstack([out, self._discs[last, :2]])]
         walk.append(back[:0:-1] if first == 0 else np.vstack([back[::-1], self._discs[first, :2]]))
-        polygon = shapely.polygons(np.vstack(walk))
+        polygon = shapely.polygons(np.concatenate(walk))
         # A buffer of 0 keeps what a ring winds round; make_valid would hollow out crossings.
         return polygon if polygon.is_valid else polygon.buffer(0)
 
-    def _side(self, angles: Floats, sign: int, tangent_lengths: Floats, tolerance: float) -> _Side:
-        """One edge, which reaches disc k at `angles[k]` and leaves it at `angles[k + 1]`."""
-        radius = self._discs[:, 2]
-        turn = np.diff(angles)
-        widest = np.minimum(np.sqrt(8 * tolerance / radius), 0.5)
-        inner = sign * turn > 0
-        room = np.minimum(np.append(np.inf, tangent_lengths), np.append(tangent_lengths, np.inf))
-        gentle = (np.abs(turn) < widest) & ~(inner & (radius * np.abs(turn) > room))
-        gentle[[0, -1]] = False
-        # A gentle turn takes one point and a sharp outer one an arc. A sharp inner one goes by
-        # way of the centre, which keeps the winding number positive.
-        pivot = inner & ~gentle
-        counts = np.where(gentle, 1, np.where(pivot, 3, np.abs(turn) // widest + 2)).astype(np.intp)
-        starts = np.append(0, np.cumsum(counts))
-        disc = np.repeat(np.arange(len(counts)), counts)
-        place = np.arange(starts[-1]) - starts[disc]
-        share = np.where(gentle[disc], 0.5, place / np.maximum(counts[disc] - 1, 1))
-        angle = angles[disc] + share * turn[disc]
-        reach = np.where(pivot[disc] & (place == 1), 0.0, radius[disc])
-        offsets = reach[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-        return _Side(self._discs[disc, :2] + offsets, starts)
+
+@compiled
+def _side(discs: Floats, sign: float, tolerance: float) -> tuple[Floats, NDArray[np.intp]]:
+    """One edge's points in pen order; and where each disc's points start, and then their count."""
+    count = len(discs)
+    # The edge reaches disc k at angles[k], after a straight piece of rooms[k], and leaves it at
+    # angles[k + 1].
+    angles, rooms = np.zeros(count + 1), np.zeros(count + 1)
+    angles[0], heading = sign * math.pi, 0.0
+    for k in range(1, count):
+        down, across = discs[k, 0] - discs[k - 1, 0], discs[k, 1] - discs[k - 1, 1]
+        length = math.hypot(down, across)
+        heading += (math.atan2(across, down) - heading + math.pi) % (2 * math.pi) - math.pi
+        # The common tangent of two discs touches them this far round from the heading.
+        shrinking = (discs[k - 1, 2] - discs[k, 2]) / max(length, 1e-12)
+        touch = math.acos(min(max(shrinking, -1.0), 1.0))
+        angles[k], rooms[k] = heading + sign * touch, length * math.sin(touch)
+        if k == 1:
+            angles[0] += heading
+    angles[count] = heading
+
+    # A gentle turn takes one point and a sharp outer one an arc. A sharp inner one goes by way of
+    # the centre, which keeps the winding number positive.
+    starts = np.zeros(count + 1, np.intp)
+    for k in range(count):
+        turn, radius = abs(angles[k + 1] - angles[k]), discs[k, 2]
+        is_inner = sign * (angles[k + 1] - angles[k]) > 0
+        widest = min(math.sqrt(8 * tolerance / radius), 0.5)
+        is_cramped = is_inner and radius * turn > min(rooms[k], rooms[k + 1])
+        is_gentle = 0 < k < count - 1 and turn < widest and not is_cramped
+        starts[k + 1] = starts[k] + (1 if is_gentle else 3 if is_inner else int(turn / widest) + 2)
+
+    points = np.empty((starts[count], 2))
+    for k in range(count):
+        turn, steps = angles[k + 1] - angles[k], starts[k + 1] - starts[k] - 1
+        for step in range(steps + 1):
+            angle = angles[k] + turn * (step / steps if steps else 0.5)
+            reach = 0.0 if sign * turn > 0 and step == 1 else discs[k, 2]
+            points[starts[k] + step, 0] = discs[k, 0] + reach * math.cos(angle)
+            points[starts[k] + step, 1] = discs[k, 1] + reach * math.sin(angle)
+    return points, starts
