@@ -15,6 +15,7 @@ from qtpy.QtWidgets import (
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import commands
+from napari_stroke.gui.bands_panel import BandsPanel
 from napari_stroke.gui.character_table import CharacterTable
 from napari_stroke.gui.controls import Fold, button, column, plain_tip, row, scrolling
 from napari_stroke.gui.diagnostics_panel import DiagnosticsPanel
@@ -94,6 +95,7 @@ class Page(QWidget):
         similar = Fold("Similar characters", SimilarPanel(session))
         tabs.addTab(_tab(column(self.characters, similar), fill=True), "Characters")
         tabs.addTab(_tab(column(EditPanel(session), refit, diagnostics)), "Edit")
+        tabs.addTab(_tab(BandsPanel(session)), "Bands")
         tabs.addTab(_tab(ExportPanel(session)), "Export")
         return tabs
 
