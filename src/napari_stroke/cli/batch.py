@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -141,6 +142,8 @@ def restore_cases(cases: Sequence[Case], choices: Choices) -> Iterator[Outcome]:
 
 def _restore_in_pool(cases: list[Case], choices: Choices, processes: int) -> Iterator[Outcome]:
     """Restore `cases`, and remove each from the list when it has an outcome."""
+    for library in "OMP", "OPENBLAS", "MKL":  # the processes fill the cores already
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(processes, context, initializer=_prepare_process)
     try:
@@ -159,6 +162,14 @@ def _prepare_process() -> None:
     prepare_console()
     # On Ctrl+C the scans in hand are finished, and the others never begun.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A pool's processes would wait for work for ever after the command is killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _restore_case(case: Case, choices: Choices, workers: int | None) -> Outcome:

@@ -187,7 +187,7 @@ def _file_behind(layers: Sequence[Image], shown: Scan) -> Scan | None:
     Reading them ourselves gives the pixels that the command line gets: napari's reader leaves
     palettes, CMYK and min-is-white as they are stored, and cuts 16-bit colour to 8 bits.
     """
-    paths = []
+    paths: list[str] = []
     for layer in layers:
         original = _original(layer)
         if not (files := original.info.paths if original else [layer.source.path]) or not files[0]:

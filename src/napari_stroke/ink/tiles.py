@@ -1,7 +1,7 @@
 """Pixels that are decoded a tile at a time, and kept within one budget for all scans."""
 
-import itertools
 import math
+import secrets
 import threading
 from abc import abstractmethod
 from collections import OrderedDict
@@ -44,7 +44,6 @@ class TileCache:
 
 
 _cache = TileCache(CACHE_BYTES)
-_serial_numbers = itertools.count()
 
 
 class TiledPixels(Pixels):
@@ -56,7 +55,7 @@ class TiledPixels(Pixels):
         self.shape = shape
         self.dtype = dtype.newbyteorder("=")
         self.tile_shape = tile_shape
-        self._serial_number = next(_serial_numbers)
+        self._identity = secrets.randbits(128)  # stays unique if sent to another process
 
     @abstractmethod
     def load(self, first_band: int, tile: Window) -> NDArray[Any]:
@@ -80,7 +79,7 @@ class TiledPixels(Pixels):
         return values
 
     def _cached(self, first_band: int, tile: Window) -> NDArray[Any]:
-        key = (self._serial_number, first_band, tile.top, tile.left)
+        key = (self._identity, first_band, tile.top, tile.left)
         decoded = _cache.get(key)
         if decoded is None:
             decoded = self.load(first_band, tile)

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,13 +14,18 @@ from napari_stroke.errors import StrokeError
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which replaces `path` if the block succeeds."""
     target = Path(path)
-    temporary = target.with_name(f".{secrets.token_hex(6)}.partial{target.suffix}")
+    real = Path(os.path.realpath(target))  # a link stays a link
+    temporary = real.parent / f".{secrets.token_hex(6)}.partial{target.suffix}"
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        if real.exists() and not real.is_file():
+            raise StrokeError(f"Could not write {target}: it is not a file. Choose another name.")
+        real.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         with temporary.open("rb+") as stream:
             os.fsync(stream.fileno())
-        temporary.replace(target)
+        with suppress(OSError):  # there is no older file, or the disk has no permissions
+            shutil.copymode(real, temporary)
+        temporary.replace(real)
     except OSError as error:
         raise StrokeError(
             f"Could not write {target}: {error.strerror or error}. Any older file is unchanged. "

@@ -226,7 +226,8 @@ def _document(record: DocumentRecord, folder: Path) -> Document:
 
 
 def _settings(record: SettingsRecord) -> Settings:
-    return Settings(**dict(record) | {"paper": PaperSettings(**dict(record.paper))})
+    fields: dict[str, Any] = dict(record) | {"paper": PaperSettings(**dict(record.paper))}
+    return Settings(**fields)
 
 
 def _stroke(record: StrokeRecord, fit_settings: list[Settings]) -> Stroke:

@@ -79,7 +79,7 @@ def _exif(image: ImageFile) -> tuple[int, bool]:
     with warnings.catch_warnings(action="ignore"):
         try:
             exif.load(image.info.get("exif", b""))
-            orientation = exif.get(ExifTags.Base.Orientation)
+            orientation = exif.get(ExifTags.Base.Orientation, 1)
             is_from_camera = ExifTags.Base.FocalLength in exif.get_ifd(ExifTags.IFD.Exif)
         except Exception:  # damaged notes are no reason to refuse whole pixels
             return 1, False
