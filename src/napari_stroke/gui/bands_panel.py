@@ -19,7 +19,7 @@ from napari_stroke.model import edits
 VIEW_KEY = "napari-stroke view"  # in the metadata of a layer that is to look at, and no band
 
 _ENHANCED_LIMITS = (-0.4, 1.5)  # ink is 0 and ground 1
-_ROWS_SHOWN = 5
+_ROWS_SHOWN = 8
 
 _LayerData = tuple[Any, dict[str, Any]]
 _Work = Generator[float, None, _LayerData]
@@ -84,9 +84,9 @@ class BandsPanel(QWidget):
         if show_band(session.viewer, session.image_layers, scan, band):
             if self._view is not None:
                 self._view.visible = False
+            session.say(f"Showing {name}.")
         else:  # one colour of a photograph
             self._show_view(lambda: _layer_data(single_band(scan, band), name))
-        session.say(f"Showing {name}.")
 
     def enhance(self) -> None:
         scan, document = self._session.scan, self._session.document
@@ -125,6 +125,7 @@ class BandsPanel(QWidget):
         below = [layers.index(layer) for layer in self._session.image_layers if layer in layers]
         layers.insert(max(below, default=-1) + 1, self._view)
         layers.selection = selected
+        self._session.say(f"Showing the layer '{self._view.name}'.")
 
     def _follow_slider(self, _event: Any) -> None:
         """Uncover the scan when the user moves to another band."""

@@ -15,7 +15,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG
 from napari_stroke.errors import StrokeError
 from napari_stroke.ink import colour
 from napari_stroke.ink.colour import ConvertedPixels, PixelsWithAlpha
-from napari_stroke.ink.pixels import ArrayPixels, Pixels
+from napari_stroke.ink.pixels import ArrayPixels, Pixels, check_loadable
 from napari_stroke.ink.tiles import CACHE_BYTES, TiledPixels
 from napari_stroke.io.reading import damaged_image, decoding
 from napari_stroke.model import Window
@@ -31,6 +31,8 @@ def page_pixels(page: Any, *, load: bool, shift: int = 0) -> Pixels:
     says: very large ImageJ stacks describe only their first page.
     """
     key = page.keyframe
+    if key.is_tiled:
+        check_loadable(page.parent.filename, math.prod(key.chunks) * key.dtype.itemsize)
     is_raw = _is_raw(key) and all(page.databytecounts)
     by_window = _RawRows(page, shift) if is_raw else _Segments(page, shift)
     stored = ArrayPixels(by_window.read_uncached()) if load or has_huge_strips(key) else by_window
