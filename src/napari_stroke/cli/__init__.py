@@ -11,6 +11,7 @@ from napari_stroke.cli.compare import compare_command
 from napari_stroke.cli.console import describe, prepare_console, report
 from napari_stroke.cli.export import export_command
 from napari_stroke.cli.restore import restore_command
+from napari_stroke.cli.suggest import suggest_command
 from napari_stroke.cli.view import view_command
 from napari_stroke.errors import StrokeError
 
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command("restore")(restore_command)
 app.command("batch")(batch_command)
+app.command("suggest")(suggest_command)
 app.command("bands")(bands_command)
 app.command("export")(export_command)
 app.command("compare")(compare_command)

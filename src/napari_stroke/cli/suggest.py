@@ -1,0 +1,36 @@
+"""The suggest command."""
+
+from napari_stroke.cli import options
+from napari_stroke.cli.console import one_line, progress_bar
+from napari_stroke.cli.results import save_results, summary
+from napari_stroke.io.scan_file import read_scan
+from napari_stroke.model import Document, Settings
+from napari_stroke.model.edits import add_characters
+from napari_stroke.trace.stages import finish
+from napari_stroke.trace.suggestions import suggest_characters
+
+
+def suggest_command(
+    image: options.ImageArgument,
+    out: options.OutOption,
+    bands: options.BandsOption = None,
+    pixel_size: options.PixelSizeOption = None,
+) -> None:
+    """Find the strokes of one scan without any nodes, and mark them as unreviewed.
+
+    For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
+    """
+    with progress_bar("Suggesting") as progress:
+        scan = read_scan(image, pixel_size=pixel_size)
+        document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
+        characters = finish(suggest_characters(scan, document), progress)
+        document = add_characters(document, characters)
+        paths = save_results(document, out)
+    if characters:
+        print(f"Suggested {summary(document)}. All are unreviewed: open the document to review.")
+    else:
+        print(
+            "Found no writing. In napari, restore one letter and suggest again: it teaches the ink."
+        )
+    for path in paths:
+        print(one_line(str(path)))

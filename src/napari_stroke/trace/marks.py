@@ -1,0 +1,50 @@
+"""Where the strokes of a document already lie."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from napari_stroke.model import Floats, Stroke, Window
+from napari_stroke.trace.appearance import Grid
+from napari_stroke.trace.polyline import resampled
+from napari_stroke.trace.reduced import Mask
+
+
+def discs_of(stroke: Stroke, pen_radius: float, *, seen_only: bool = False) -> Floats:
+    """Closely spaced (row, column, radius) along the fit or, without one, along the nodes."""
+    spacing = 0.4 * pen_radius
+    if stroke.fit is None:
+        points = resampled(stroke.points, spacing)
+        return np.column_stack([points, np.full(len(points), pen_radius)])
+    spline = stroke.fit.spline
+    t = spline.parameter_at(np.linspace(0, spline.length, int(spline.length / spacing) + 2))
+    return spline(t[~stroke.fit.is_inferred(t)] if seen_only else t)
+
+
+def pen_radius_of(strokes: Iterable[Stroke]) -> float:
+    """The usual radius of these strokes, of which at least one is fitted, and at least 1 px."""
+    radii = [stroke.fit.spline.control[:, 2] for stroke in strokes if stroke.fit]
+    return max(float(np.median(np.concatenate(radii))), 1.0)
+
+
+class Marks:
+    """The discs of some strokes, to be asked which points they cover."""
+
+    def __init__(
+        self, strokes: Iterable[Stroke], pen_radius: float, *, seen_only: bool = False
+    ) -> None:
+        discs = [discs_of(s, pen_radius, seen_only=seen_only) for s in strokes if s.nodes]
+        self._discs = np.vstack([np.empty((0, 3)), *discs])
+        self._tree = KDTree(self._discs[:, :2])
+
+    def cover(self, points: Floats, margin: float = 0.0) -> Mask:
+        """Which of the (..., 2) points lie on a stroke or within `margin` pixels of one."""
+        radii = np.append(self._discs[:, 2], 0)  # the tree's index for "none" is one past the end
+        distance, nearest = self._tree.query(points, distance_upper_bound=radii.max() + margin + 1)
+        return distance <= radii[nearest] + margin
+
+    def mask(self, window: Window, grid: Grid) -> Mask:
+        """Which working pixels of `window` lie on a stroke."""
+        pixels = np.moveaxis(np.indices(np.floor_divide(window.shape, grid.step)), 0, -1)
+        return self.cover(grid.to_scan(pixels, window))

@@ -1,0 +1,168 @@
+"""From branches to the paths of a pen, which goes straight through crossings and across gaps."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.spatial import KDTree
+
+from napari_stroke.model import Floats
+from napari_stroke.trace.polyline import arc_lengths, resampled
+from napari_stroke.trace.skeleton import RADIUS, STRENGTH, Branch
+
+_SHARPEST_AT_JUNCTION = np.radians(65)
+_SHARPEST_AT_GAP = np.radians(80)
+_LONGEST_GAP = 7.0  # pen radii between two ends of skeleton, of which about two are ink
+
+
+@dataclass(frozen=True, eq=False)
+class PenPath:
+    """Where the pen went.
+
+    Attributes
+    ----------
+    points : (n, 4) ndarray
+        As in a `Branch`, at most one pixel apart. The strength is 0 in a gap.
+    landmarks : (k, 2) ndarray
+        The crossings and the middles of the gaps that lie on it.
+    """
+
+    points: Floats
+    landmarks: Floats
+
+    @property
+    def length(self) -> float:
+        return float(arc_lengths(self.points)[-1])
+
+
+def pen_paths(branches: Sequence[Branch], pen_radius: float) -> list[PenPath]:
+    """Join the branches end to end, the smoothest joins first."""
+    branches, junction_of = _with_merged_junctions(branches)
+    # End 2k is the first point of branch k and end 2k + 1 its last; each looks out of its branch.
+    inward = [b.points[::direction] for b in branches for direction in (1, -1)]
+    meeting = defaultdict(list)
+    for end in range(len(inward)):
+        meeting[junction_of[branches[end // 2].ends[end % 2]]].append(end)
+    free = [ends[0] for ends in meeting.values() if len(ends) == 1]
+    centres = {
+        end: np.mean([inward[other][0] for other in ends], axis=0)
+        for ends in meeting.values()
+        if len(ends) > 2
+        for end in ends
+    }
+    headings = [_heading(points, end in centres, pen_radius) for end, points in enumerate(inward)]
+
+    joins = [
+        (turn, first, second)
+        for ends in meeting.values()
+        for first, second in combinations(ends, 2)
+        if (turn := _angle(headings[first], -headings[second])) < _SHARPEST_AT_JUNCTION
+        or len(ends) == 2
+    ]
+    joins += _gaps(free, inward, headings, pen_radius)
+    partner: dict[int, int] = {}
+    for _, first, second in sorted(joins):
+        if first not in partner and second not in partner:
+            partner[first], partner[second] = second, first
+    return [_path(run, inward, centres, partner) for run in _runs(len(inward), partner)]
+
+
+def _with_merged_junctions(branches: Sequence[Branch]) -> tuple[list[Branch], dict[int, int]]:
+    """Thinning splits a crossing into two forks with a short bar between. Make them one again."""
+    names, counts = np.unique([branch.ends for branch in branches], return_counts=True)
+    forks = set(names[counts > 2].tolist())
+    junctions = DisjointSet(names.tolist())
+    kept = []
+    for branch in sorted(branches, key=lambda branch: branch.length):
+        first, last = branch.ends
+        short = branch.length < branch.points[0, RADIUS] + branch.points[-1, RADIUS]
+        alone = junctions.subset_size(first) == junctions.subset_size(last) == 1
+        if first in forks and last in forks and short and (alone or branch.length < 2):
+            junctions.merge(first, last)
+        else:
+            kept.append(branch)
+    return kept, {name: junctions[name] for name in junctions}
+
+
+def _heading(inward: Floats, at_junction: bool, pen_radius: float) -> Floats:
+    """The unit vector in which a branch leaves by this end; zero if it is too short to tell."""
+    lengths = arc_lengths(inward)
+    # Inside a junction the skeleton bends towards the other branches.
+    skip = min(inward[0, RADIUS] if at_junction else 0.5 * pen_radius, lengths[-1] / 3)
+    near, far = (
+        inward[min(int(np.searchsorted(lengths, length)), len(inward) - 1), :2]
+        for length in (skip, skip + 3 * pen_radius)
+    )
+    return (near - far) / max(float(np.hypot(*(near - far))), 1e-9)
+
+
+def _angle(first: Floats, second: Floats) -> float:
+    return float(np.arccos(np.clip(first @ second, -1, 1)))
+
+
+def _gaps(
+    free: Sequence[int], inward: Sequence[Floats], headings: Sequence[Floats], pen_radius: float
+) -> Iterator[tuple[float, int, int]]:
+    """Pairs of free ends that point at each other, with the cost of joining them."""
+    tips = np.array([inward[end][0, :2] for end in free]).reshape(-1, 2)
+    for i, j in KDTree(tips).query_pairs(_LONGEST_GAP * pen_radius):
+        first, second = free[i], free[j]
+        distance = float(np.hypot(*(tips[j] - tips[i])))
+        across = (tips[j] - tips[i]) / distance
+        turn = _angle(headings[first], across) + _angle(across, -headings[second])
+        share = distance / (_LONGEST_GAP * pen_radius)
+        lengths = [float(arc_lengths(inward[end])[-1]) for end in (first, second)]
+        if turn < _SHARPEST_AT_GAP * (1.3 - share) and distance < min(
+            sum(lengths) / 2, 3 * min(lengths)
+        ):
+            yield turn + share, first, second
+
+
+def _runs(count: int, partner: dict[int, int]) -> Iterator[list[int]]:
+    """For each path, the ends by which it enters its branches. Closed paths come last."""
+    used = set()
+    for start in sorted(range(count), key=lambda end: end in partner):
+        run = []
+        end: int | None = start
+        while end is not None and end // 2 not in used:
+            used.add(end // 2)
+            run.append(end)
+            end = partner.get(end ^ 1)
+        if run:
+            yield run
+
+
+def _path(
+    run: Sequence[int],
+    inward: Sequence[Floats],
+    centres: dict[int, Floats],
+    partner: dict[int, int],
+) -> PenPath:
+    pieces, landmarks = [], []
+    if run[0] in centres and run[0] not in partner:
+        pieces.append(centres[run[0]][None])
+    for end in run:
+        points, leaving = inward[end], end ^ 1
+        # Going straight across a junction leaves out the kink that thinning gives it.
+        lengths = arc_lengths(points)
+        trim = [
+            min(0.7 * inward[side][0, RADIUS], lengths[-1] / 3) if side in centres else 0
+            for side in (end, leaving)
+        ]
+        kept = (lengths >= trim[0]) & (lengths <= lengths[-1] - trim[1])
+        pieces.append(points[kept] if kept.any() else points)
+        if leaving in centres:
+            landmarks.append(centres[leaving][:2])
+            if leaving not in partner:
+                pieces.append(centres[leaving][None])
+        elif leaving in partner and np.any(inward[partner[leaving]][0] != points[-1]):
+            middle = (points[-1] + inward[partner[leaving]][0]) / 2
+            middle[STRENGTH] = 0
+            pieces.append(middle[None])
+            landmarks.append(middle[:2])
+    if run[0] in partner:
+        pieces.append(pieces[0][:1])
+    return PenPath(resampled(np.vstack(pieces), 1.0), np.reshape(landmarks, (-1, 2)))

@@ -1,0 +1,65 @@
+"""Which pen paths are worth suggesting: those that look like writing and are not there yet."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from napari_stroke.model import Floats
+from napari_stroke.trace.grouping import touching
+from napari_stroke.trace.pen_paths import PenPath
+from napari_stroke.trace.reduced import Mask
+from napari_stroke.trace.skeleton import STRENGTH
+
+_CHANCE_STRENGTH = 0.28  # what a chain of stains reaches
+_WEAK = (0.31, 0.41)  # below these strengths a figure is wholly, or partly, clutter
+_FARTHEST_FROM_WRITING = 80.0  # pen radii
+_LONGEST_CROSSING = 7.0  # pen radii that a new stroke may run over an old one
+_SHORTEST_REMAINDER = 2.5
+
+
+def writing(paths: Sequence[PenPath], pen_radius: float, trusted: Floats) -> list[PenPath]:
+    """The paths that belong to writing, given (n, 2) points that are known to.
+
+    Stains and letters overlap in every measure that one figure offers. So a figure must lie near
+    one that is beyond doubt, and the more clutter there is, the more is asked of both.
+    """
+    if not paths:
+        return []
+    figures = touching([path.points for path in paths], pen_radius)
+    points = [np.vstack([paths[index].points for index in figure]) for figure in figures]
+    lengths = np.array([len(part) / pen_radius + 2 for part in points])
+    strengths = [np.percentile(part[:, STRENGTH], 80) for part in points]
+    clutter = np.average(np.interp(strengths, _WEAK, (1, 0)), weights=lengths) ** 2
+    surplus = [np.maximum(part[:, STRENGTH] - _CHANCE_STRENGTH, 0).sum() for part in points]
+    merits = np.array(surplus) / pen_radius
+
+    certain = [
+        p[:, :2] for p, merit in zip(points, merits, strict=True) if merit > 0.5 + 6 * clutter
+    ]
+    landmarks = KDTree(np.vstack([trusted, *certain]))
+    return [
+        paths[index]
+        for figure, part, merit, length in zip(figures, points, merits, lengths, strict=True)
+        if merit + 0.02 * length >= 0.7 * clutter
+        and landmarks.query(part[::4, :2])[0].min() < _FARTHEST_FROM_WRITING * pen_radius
+        for index in figure
+    ]
+
+
+def uncovered(path: PenPath, covered: Mask, pen_radius: float) -> Iterator[PenPath]:
+    """What is left of a path whose `covered` points lie on older strokes. It may cross them."""
+    if not covered.any():
+        yield path
+        return
+    shortest = _SHORTEST_REMAINDER * pen_radius
+    new = np.zeros_like(covered)
+    previous = None
+    for (run,) in ndimage.find_objects(ndimage.label(~covered)[0]):
+        if run.stop - run.start >= shortest:
+            crosses = previous is not None and run.start - previous < _LONGEST_CROSSING * pen_radius
+            new[previous if crosses else run.start : run.stop] = True
+            previous = run.stop
+    for (run,) in ndimage.find_objects(ndimage.label(new)[0]):
+        yield PenPath(path.points[run], path.landmarks)
