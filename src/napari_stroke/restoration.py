@@ -1,6 +1,7 @@
 """From a scan and nodes to a document: the path that window, command line and Python share."""
 
 from collections.abc import Generator, Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,10 @@ from napari_stroke.fit import fit_strokes
 from napari_stroke.ink.scan import Scan, as_scan
 from napari_stroke.limits import MAX_NODES
 from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
-from napari_stroke.model.checks import check_nodes
+from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.trace.follow import follow_strokes
+
+_TRACED_AT_ONCE = 128  # few enough for progress to show and Cancel to answer
 
 
 def restore(
@@ -108,12 +112,16 @@ def restore_strokes(
     ids = [stroke.id for stroke in document.strokes] if stroke_ids is None else list(stroke_ids)
     for stroke_id in ids:
         check_nodes(document.stroke(stroke_id), scan.shape)
-    if document.settings.bands and max(document.settings.bands) >= scan.band_count:
-        raise StrokeError(
-            f"A band was chosen that the scan does not have: it has {scan.band_count}. "
-            "Choose among those, or fit all."
-        )
-    yield from fit_strokes(scan, document, ids, workers=workers)
+    check_bands(document.settings, scan.band_count)
+    if not document.settings.trace:
+        yield from fit_strokes(scan, document, ids, workers=workers)
+        return
+    traced = follow_strokes(scan, document, ids)
+    while batch := list(islice(traced, _TRACED_AT_ONCE)):
+        document = document.with_strokes(batch)
+        fitted = list(fit_strokes(scan, document, [s.id for s in batch], workers=workers))
+        document = document.with_strokes(fitted)
+        yield from fitted
 
 
 def _character_from_array(number: int, nodes: ArrayLike) -> Character:

@@ -1,14 +1,30 @@
-"""Fitting the strokes of a document."""
+"""Fitting the strokes of a document, on all cores."""
 
-from collections.abc import Generator, Iterable
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from napari_stroke.errors import StrokeError
+from napari_stroke.fit import adaptive, paper
+from napari_stroke.fit.adaptive import Draft, Trail
+from napari_stroke.fit.evidence import judge
 from napari_stroke.fit.history import FitHistory
-from napari_stroke.ink.scan import Scan
-from napari_stroke.model import Document, Fit, Spline, Stroke
-from napari_stroke.model.checks import check_nodes
+from napari_stroke.fit.neighbours import Neighbourhood
+from napari_stroke.ink.scan import Scan, as_scan
+from napari_stroke.model import Character, Document, Fit, Node, Settings, Stroke, Window
+from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.render.outlines import outline
+
+# Strokes are taken a block of the scan at a time, so that few ink maps are held at once and the
+# tiles of a large scan are decoded once.
+_BLOCK = 1024
+_BATCH = 48
+
+_Map = Callable[[Callable[[Stroke], Any], Sequence[Stroke]], Iterable[Any]]
 
 
 def fit_strokes(
@@ -17,25 +33,140 @@ def fit_strokes(
     """Fit these strokes with the document's settings, and yield each with its new fit.
 
     The other strokes are taken into account and not moved. `workers` threads share the work, by
-    default one for each core. Closing the generator cancels what is left.
+    default one for each core; their number does not change the result. The strokes come in no
+    particular order, and closing the generator cancels what is left.
     """
-    for stroke_id in stroke_ids:
+    strokes = [document.stroke(stroke_id) for stroke_id in dict.fromkeys(stroke_ids)]
+    job = _Job(scan, document, strokes)
+    strokes.sort(key=lambda stroke: (stroke.bounds[0] // _BLOCK, stroke.bounds[1]))
+    workers = min(workers or usable_cores(), len(strokes))
+    pool = ThreadPoolExecutor(workers) if workers > 1 else None
+    try:
+        for start in range(0, len(strokes), _BATCH):
+            yield from job.fit(strokes[start : start + _BATCH], pool.map if pool else map)
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+
+
+def fit_history(image: Any, document: Document, stroke_id: int) -> FitHistory:
+    """Fit one stroke again, with the settings that produced it, and record each iteration.
+
+    Parameters
+    ----------
+    image : array_like or Scan
+        The document's scan.
+    document : Document
+    stroke_id : int
+
+    Returns
+    -------
+    FitHistory
+        Its `splines` are the first guess and the result of each iteration. Its `energies` map
+        the name of each term to an array with one value for each spline.
+    """
+    try:
         stroke = document.stroke(stroke_id)
-        check_nodes(stroke, scan.shape)
-        yield replace(stroke, fit=Fit(_polyline(stroke, document), settings=document.settings))
-
-
-def fit_history(scan: Scan, document: Document, stroke_id: int) -> FitHistory:
-    """Fit one stroke again and record each iteration."""
-    spline = _polyline(document.stroke(stroke_id), document)
-    return FitHistory((spline,), {"length": np.array([spline.length])})
+    except KeyError:
+        raise StrokeError(f"There is no stroke {stroke_id}. Give the id of one.") from None
+    if stroke.fit:
+        document = replace(document, settings=stroke.fit.settings)
+    return _Job(as_scan(image), document, [stroke]).history(stroke)
 
 
 def warm_up() -> None:
     """Compile or load the hot loops, so that the first real fit does not wait for them."""
+    image = np.ones((2, 24, 24))
+    image[:, 10:14] = 0
+    scan = as_scan(image)
+    characters = (Character(1, (Stroke(1, (Node(12, 4), Node(12, 20))),)),)
+    for settings in Settings(), Settings(method="paper"):
+        document = Document(scan.info, characters, settings)
+        document = document.with_strokes(fit_strokes(scan, document, [1]))
+    document.labels()
+    outline(document.characters[0].fits[0].spline)
 
 
-def _polyline(stroke: Stroke, document: Document) -> Spline:
-    points = np.repeat(stroke.points, 4 if len(stroke.nodes) == 1 else 3, axis=0)
-    radius = (document.settings.pen_width or 8) / 2
-    return Spline(np.column_stack([points, np.full(len(points), radius)]))
+def usable_cores() -> int:
+    """The cores that this process may run on, which in a container can be far fewer than all."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class _Job:
+    """The work shared by the fits of some strokes of one document."""
+
+    def __init__(self, scan: Scan, document: Document, strokes: Sequence[Stroke]) -> None:
+        check_bands(document.settings, scan.band_count)
+        for stroke in strokes:
+            check_nodes(stroke, scan.shape)
+        self._scan, self._document, self._settings = scan, document, document.settings
+        self._ids = {stroke.id for stroke in strokes}
+        self._around = Neighbourhood(scan, document)
+        self._drafts: dict[int, Draft] = {}
+        self._trails: dict[int, Trail] = {}
+
+    def fit(self, strokes: Sequence[Stroke], each: _Map) -> Iterator[Stroke]:
+        """Each stage ends before the next begins, so no thread repeats another's work."""
+        self._survey(strokes, each)
+        if self._settings.method == "paper":
+            fits = each(self._fit_paper, strokes)
+        else:
+            self._draft(strokes, each)
+            near = [s for stroke in strokes for group in self._near(stroke) for s in group]
+            self._draft([stroke for stroke in near if stroke.id in self._ids], each)
+            fits = each(self._finish, strokes)
+        for stroke, fit in zip(strokes, fits, strict=True):
+            yield replace(stroke, fit=fit)
+
+    def history(self, stroke: Stroke) -> FitHistory:
+        if self._settings.method == "paper":
+            character = self._document.character_of(stroke.id)
+            corners = np.reshape([s.bounds for s in character.strokes], (-1, 2))
+            window = Window.around(corners[np.isfinite(corners).all(axis=1)], 0)
+            pen = self._around.pen(stroke)
+            return paper.fit_paper(self._scan, stroke, window, pen, self._settings)
+        self._draft([stroke], map)
+        return adaptive.history(self._drafts[stroke.id], *self._trails_near(stroke), self._settings)
+
+    def _survey(self, strokes: Sequence[Stroke], each: _Map) -> None:
+        needed = {s.id: s for stroke in strokes for s in (stroke, *self._around.nearest(stroke))}
+        list(each(self._around.survey, [s for s in needed.values() if self._around.lacks(s)]))
+
+    def _draft(self, strokes: Sequence[Stroke], each: _Map) -> None:
+        def draft(stroke: Stroke) -> Draft:
+            pen, given = self._around.pen(stroke), self._around.given_radius(stroke)
+            return adaptive.draft(self._scan, stroke, pen, given, self._settings)
+
+        missing = list({s.id: s for s in strokes if s.id not in self._trails}.values())
+        self._survey(missing, each)
+        for made in each(draft, missing):
+            self._drafts[made.stroke.id], self._trails[made.stroke.id] = made, made.trail
+
+    def _finish(self, stroke: Stroke) -> Fit:
+        trails = self._trails_near(stroke)
+        return adaptive.finish(self._drafts.pop(stroke.id), *trails, self._settings)
+
+    def _near(self, stroke: Stroke) -> tuple[list[Stroke], list[Stroke]]:
+        reach = adaptive.MARGIN * self._trails[stroke.id].radius
+        return self._around.nearest(stroke), self._around.within(stroke, reach)
+
+    def _trails_near(self, stroke: Stroke) -> tuple[list[Trail], list[Trail]]:
+        nearest, touching = self._near(stroke)
+        for other in *nearest, *touching:
+            if other.fit and other.id not in self._trails:
+                self._trails[other.id] = Trail.of(other.fit)
+        known = self._trails
+        return (
+            [known[other.id] for other in nearest if other.id in known],
+            [known[other.id] for other in touching if other.id in known],
+        )
+
+    def _fit_paper(self, stroke: Stroke) -> Fit:
+        spline, pen = self.history(stroke).splines[-1], self._around.pen(stroke)
+        margin = adaptive.MARGIN * pen.radius + spline.control[:, 2].max()
+        ink = adaptive.ink_round(self._scan, stroke, pen, self._settings, margin)
+        limits = paper.radius_limits(
+            self._settings.paper, paper.scale_of(self._settings.paper, pen)
+        )
+        return judge(spline, ink, pen.radius, limits, self._settings)

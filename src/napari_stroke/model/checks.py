@@ -4,7 +4,17 @@ import math
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.limits import MAX_NODES_PER_STROKE, MAX_RADIUS
+from napari_stroke.model.settings import Settings
 from napari_stroke.model.stroke import Stroke
+
+
+def check_bands(settings: Settings, band_count: int) -> None:
+    """Raise a `StrokeError` unless a scan of `band_count` bands has those to be fitted."""
+    if settings.bands and max(settings.bands) >= band_count:
+        raise StrokeError(
+            f"A band was chosen that the scan does not have: it has {band_count}. "
+            "Choose among those, or fit all."
+        )
 
 
 def check_nodes(stroke: Stroke, shape: tuple[int, int]) -> None:

@@ -1,0 +1,94 @@
+"""What the user's nodes ask of the adaptive fit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from napari_stroke.compiled import compiled
+from napari_stroke.ink.ink_map import InkMap
+from napari_stroke.model import Floats, Stroke
+from napari_stroke.model.spline import basis_matrix
+
+# In pen radii. A right angle drawn with knots this close bends more tightly than the pen is wide,
+# so its inner corner is sharp.
+KNOT_SPACING = 1.2
+
+
+class Guide(NamedTuple):
+    """A stroke's nodes on its ink map, in cells.
+
+    Attributes
+    ----------
+    points : (n, 2) ndarray
+    held : (n, 3) ndarray
+        The row, column and radius that must hold exactly at each node; NaN where free.
+    t : (n,) ndarray
+        The spline's parameter at each node. It is an integer wherever something is held.
+    polyline : (spans + 3, 3) ndarray
+        Control points along the straight lines between the nodes.
+    """
+
+    points: Floats
+    held: Floats
+    t: Floats
+    polyline: Floats
+
+
+def make_guide(stroke: Stroke, ink: InkMap, pen: float) -> Guide:
+    """Lay knots along the stroke's nodes, for a `pen` whose radius is given in cells."""
+    points, held = ink.to_cells(stroke.points), ink.to_cells(held_values(stroke))
+    t = _parameters(points, held, KNOT_SPACING * pen)
+    polyline = np.full((max(int(t[-1]), 1) + 3, 3), pen)
+    knots = np.arange(len(polyline) - 2)
+    for axis in range(2):
+        polyline[1:-1, axis] = np.interp(knots, t, points[:, axis])
+    polyline[0], polyline[-1] = 2 * polyline[1] - polyline[2], 2 * polyline[-2] - polyline[-3]
+    return Guide(points, held, t, polyline)
+
+
+def held_values(stroke: Stroke) -> Floats:
+    """The (row, column, radius) that the user fixed at each node, with NaN for what is free."""
+    free = np.nan
+    return np.array(
+        [
+            (*((node.row, node.column) if node.pinned else (free, free)), node.radius or free)
+            for node in stroke.nodes
+        ]
+    )
+
+
+def hold_exactly(control: Floats, guide: Guide) -> Floats:
+    """The nearest control points that meet what is held to rounding; the fit only comes close."""
+    control = control.copy()
+    for axis in np.flatnonzero(np.isfinite(guide.held).any(axis=0)):
+        is_held = np.isfinite(guide.held[:, axis])
+        basis = basis_matrix(guide.t[is_held], len(control) - 3)
+        # Radii change in proportion to their size, which keeps a small one above zero.
+        give = control[:, axis] if axis == 2 else np.ones(len(control))
+        miss = guide.held[is_held, axis] - basis @ control[:, axis]
+        control[:, axis] += give * (np.linalg.solve((basis * give) @ basis.T, miss) @ basis)
+    return control
+
+
+@compiled
+def _parameters(points: Floats, held: Floats, spacing: float) -> Floats:
+    """Put a knot on each node that has room or is held, and space the others evenly between."""
+    count = len(points)
+    along = np.zeros(count)
+    for i in range(1, count):
+        leg = (points[i, 0] - points[i - 1, 0]) ** 2 + (points[i, 1] - points[i - 1, 1]) ** 2
+        along[i] = along[i - 1] + leg**0.5
+    t = np.zeros(count)
+    anchor = 0
+    for i in range(1, count):
+        length = along[i] - along[anchor]
+        has_room = min(length, along[-1] - along[i]) >= 0.6 * spacing
+        if has_room or i == count - 1 or not (np.isnan(held[i, 0]) and np.isnan(held[i, 2])):
+            spans = max(1, int(length / spacing + 0.5))
+            for between in range(anchor + 1, i):
+                t[between] = t[anchor] + spans * (along[between] - along[anchor]) / max(
+                    length, 1e-9
+                )
+            t[i] = t[anchor] + spans
+            anchor = i
+    return t
