@@ -12,6 +12,18 @@ from napari_stroke.model import ScanInfo
 
 SOFTWARE = "napari-stroke export"  # in every PNG and TIFF that an export writes
 
+_PNG, _TIFF = b"\x89PNG", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_IMAGES = (_PNG, *_TIFF, b"\xff\xd8\xff", b"BM", b"\0\0\0\x0cjP")  # JPEG, BMP, JPEG 2000
+
+
+def is_export(path: Path) -> bool:
+    """Whether `path` is a PNG or TIFF that an export wrote."""
+    head = _head(path)
+    if head.startswith(_TIFF):
+        with suppress(Exception), tifffile.TiffFile(path) as tiff:  # a damaged one is not ours
+            return tiff.pages.first.software == SOFTWARE
+    return head.startswith(_PNG) and b"tEXtSoftware\0" + SOFTWARE.encode() in head
+
 
 def protect_scans(path: Path, scans: Iterable[ScanInfo]) -> None:
     """Raise a `StrokeError` if `path` is one of these scans, or any image that is not an export.
@@ -24,7 +36,7 @@ def protect_scans(path: Path, scans: Iterable[ScanInfo]) -> None:
                 raise StrokeError(
                     f"{path} is the scan, and an export never replaces it. Choose another name."
                 )
-    if _is_foreign_image(path):
+    if _head(path).startswith(_IMAGES) and not is_export(path):
         raise StrokeError(
             f"{path} is an image that napari-stroke did not export, so it may be a scan. "
             "Choose another name, or delete that file first."
@@ -48,14 +60,3 @@ def _head(path: Path) -> bytes:
             return stream.read(1024)
     except OSError:  # there is no such file, or the write will say what is wrong
         return b""
-
-
-def _is_foreign_image(path: Path) -> bool:
-    head = _head(path)
-    if head.startswith(b"\x89PNG"):
-        return b"tEXtSoftware\0" + SOFTWARE.encode() not in head
-    if head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):
-        with suppress(Exception), tifffile.TiffFile(path) as tiff:  # a damaged scan is still one
-            return tiff.pages.first.software != SOFTWARE
-        return True
-    return head.startswith((b"\xff\xd8\xff", b"BM", b"\0\0\0\x0cjP"))
