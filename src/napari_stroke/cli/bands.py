@@ -1,8 +1,8 @@
 """The bands command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line, progress_bar
-from napari_stroke.cli.restore import Choices, restore_files
+from napari_stroke.cli.console import one_line
+from napari_stroke.cli.restore import Choices, read_inputs, restore_with_progress
 from napari_stroke.ink.bands import rank_bands, sample_ink
 
 
@@ -15,8 +15,8 @@ def bands_command(
 
     The measure is Potential Contrast, from 0 to 1, between the strokes and the ground by them.
     """
-    with progress_bar("Restoring") as progress:
-        scan, document = restore_files(image, nodes, Choices(encoding=encoding), progress=progress)
+    scan, document = read_inputs(image, nodes, Choices(encoding=encoding))
+    document = restore_with_progress(scan, document)
     ranking = rank_bands(scan, sample_ink(scan, document))
     print("rank  band  contrast  name")
     for place, rank in enumerate(ranking, start=1):

@@ -14,13 +14,22 @@ from typing import Annotated, NamedTuple
 import typer
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import counted, describe, one_line, prepare_console, progress_bar
-from napari_stroke.cli.restore import Choices, restore_files
+from napari_stroke.cli.console import (
+    counted,
+    describe,
+    one_line,
+    prepare_console,
+    progress_bar,
+    warm_up_aloud,
+)
+from napari_stroke.cli.restore import Choices, read_inputs
 from napari_stroke.cli.results import save_results, summary
 from napari_stroke.errors import StrokeError
+from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.ink.band_names import natural_key
 from napari_stroke.io.array_scan import is_zarr
 from napari_stroke.io.scan_file import SCAN_SUFFIXES, is_scan_file, scan_name
+from napari_stroke.restoration import restore_strokes
 
 _MOST_PROCESSES = 61  # on Windows
 
@@ -57,6 +66,8 @@ def batch_command(
         raise StrokeError(f"No image under {folder} has a NAME.csv beside it. Put the nodes there.")
     total, restored = len(cases) + len(failures), 0
     choices = Choices(method.value, trace, bands, pixel_size, encoding)
+    if cases:
+        warm_up_aloud()  # or every process would compile the same code
     with progress_bar("Restoring") as progress:
         for done, outcome in enumerate(restore_cases(cases, choices), start=1):
             result = "failed" if outcome.failed else outcome.message
@@ -124,7 +135,6 @@ def _holds_one_scan(folder: Path) -> bool:
 
 
 def restore_cases(cases: Sequence[Case], choices: Choices) -> Iterator[Outcome]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if len(cases) == 1:
         yield _restore_case(cases[0], choices, workers=None)
         return
@@ -132,7 +142,7 @@ def restore_cases(cases: Sequence[Case], choices: Choices) -> Iterator[Outcome]:
     # So the first that is left gets a process to itself, and the others a new pool.
     left = list(cases)
     while left:
-        yield from _restore_in_pool(left, choices, min(len(left), cores or 1, _MOST_PROCESSES))
+        yield from _restore_in_pool(left, choices, min(len(left), usable_cores(), _MOST_PROCESSES))
         if left:
             suspect = [left.pop(0)]
             yield from _restore_in_pool(suspect, choices, 1)
@@ -174,7 +184,8 @@ def _end_with_parent() -> None:
 
 def _restore_case(case: Case, choices: Choices, workers: int | None) -> Outcome:
     try:
-        _, document = restore_files(case.image, case.nodes, choices, workers=workers)
+        scan, document = read_inputs(case.image, case.nodes, choices)
+        document = document.with_strokes(restore_strokes(scan, document, workers=workers))
         save_results(document, case.out, [case.nodes])
     except Exception as error:  # whatever one scan does, the others must go on
         return Outcome(case.image, describe(error))

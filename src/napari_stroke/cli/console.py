@@ -3,10 +3,12 @@
 import io
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.fit import warm_up
 
 
 def prepare_console() -> None:
@@ -38,6 +40,18 @@ def report(message: str) -> None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def warm_up_aloud() -> None:
+    """Load the compiled code. If it has yet to be compiled, tell a person at a terminal."""
+    notice = "Compiling for this computer. This happens only once after installing."
+    timer = threading.Timer(3, lambda: print(notice, file=sys.stderr))
+    if sys.stderr.isatty():
+        timer.start()
+    try:
+        warm_up()
+    finally:
+        timer.cancel()
 
 
 @contextmanager

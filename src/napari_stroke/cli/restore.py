@@ -1,16 +1,16 @@
 """The restore command, and the work on one scan that other commands share with it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line, progress_bar
+from napari_stroke.cli.console import one_line, progress_bar, warm_up_aloud
 from napari_stroke.cli.results import save_results, summary
 from napari_stroke.ink.scan import Scan
 from napari_stroke.io.nodes_csv import read_nodes
 from napari_stroke.io.scan_file import read_scan
 from napari_stroke.model import Document, Method, Settings
+from napari_stroke.model.checks import check_nodes
 from napari_stroke.restoration import new_document, restore_strokes
 
 
@@ -25,23 +25,25 @@ class Choices:
     encoding: str | None = None
 
 
-def restore_files(
-    image: Path,
-    nodes: Path,
-    choices: Choices,
-    *,
-    workers: int | None = None,
-    progress: Callable[[float], None] = lambda share: None,
-) -> tuple[Scan, Document]:
+def read_inputs(image: Path, nodes: Path, choices: Choices) -> tuple[Scan, Document]:
+    """The scan, and a document whose nodes can all be fitted."""
     scan = read_scan(image, pixel_size=choices.pixel_size)
     bands = options.chosen_bands(choices.bands, scan)
     settings = Settings(method=choices.method, trace=choices.trace, bands=bands)
     document = new_document(scan, read_nodes(nodes, encoding=choices.encoding), settings)
+    for stroke in document.strokes:
+        check_nodes(stroke, scan.shape)
+    return scan, document
+
+
+def restore_with_progress(scan: Scan, document: Document) -> Document:
+    warm_up_aloud()
     restored = []
-    for stroke in restore_strokes(scan, document, workers=workers):
-        restored.append(stroke)
-        progress(len(restored) / len(document.strokes))
-    return scan, document.with_strokes(restored)
+    with progress_bar("Restoring") as progress:
+        for stroke in restore_strokes(scan, document):
+            restored.append(stroke)
+            progress(len(restored) / len(document.strokes))
+    return document.with_strokes(restored)
 
 
 def restore_command(
@@ -59,9 +61,8 @@ def restore_command(
     For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
     """
     choices = Choices(method.value, trace, bands, pixel_size, encoding)
-    with progress_bar("Restoring") as progress:
-        _, document = restore_files(image, nodes, choices, progress=progress)
-        paths = save_results(document, out, [nodes])
+    document = restore_with_progress(*read_inputs(image, nodes, choices))
+    paths = save_results(document, out, [nodes])
     print(f"Restored {summary(document)}.")
     for path in paths:
         print(one_line(str(path)))
