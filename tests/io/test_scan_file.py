@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageOps
 from scipy import ndimage
 
-from napari_stroke import StrokeError, restore
+from napari_stroke import StrokeError, export, restore
 from napari_stroke.io import tiff_scan
 from napari_stroke.io.scan_file import read_scan
 from napari_stroke.model import Window
@@ -212,6 +212,7 @@ def test_a_folder_or_list_gives_bands_in_natural_order(tmp_path):
         Image.fromarray(band).save(tmp_path / name)
     for clutter in "._s_450nm.tif", "s.labels.tif", "Thumbs.db", "s.csv":
         (tmp_path / clutter).write_bytes(b"x")
+    export(restore(GREY, [NODES]), tmp_path / "facsimile.png")
     for source in tmp_path, [tmp_path / name for name in sorted(names)]:
         np.testing.assert_array_equal(pixels_of(source), BANDS)
         scan = read_scan(source)

@@ -10,6 +10,7 @@ from napari_stroke.ink.pixels import check_size
 from napari_stroke.ink.scan import Scan, join_scans
 from napari_stroke.io.array_scan import NPY_SIGNATURE, is_zarr, read_npy, read_zarr
 from napari_stroke.io.fingerprint import file_fingerprint, pixel_fingerprint
+from napari_stroke.io.overwriting import is_export
 from napari_stroke.io.reading import AnyPath, check_is_file, decoding
 
 SCAN_SUFFIXES = (
@@ -77,7 +78,8 @@ def is_scan_file(path: Path) -> bool:
 
 
 def band_files(folder: Path) -> list[Path]:
-    files = [path for path in folder.iterdir() if is_scan_file(path) and not path.is_dir()]
+    images = [path for path in folder.iterdir() if is_scan_file(path) and not path.is_dir()]
+    files = [path for path in images if not is_export(path)]
     if not files:
         raise StrokeError(f"There is no image in {folder}. Choose the folder that has the bands.")
     return files
