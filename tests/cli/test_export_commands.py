@@ -65,6 +65,7 @@ def test_crops_of_scans_with_one_name_do_not_replace_each_other(tmp_path, docume
         "export a.strokes.json x.png --as overlay --band 1-2",
         "export a.strokes.json x.png --pixel-size 0",
         "export a.tif x.png",
+        "export a.strokes.json",
         "compare a.strokes.json --out a.tif",
     ],
 )

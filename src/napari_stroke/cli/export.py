@@ -21,14 +21,13 @@ class LabelledBy(StrEnum):
 
 
 def export_command(
-    paths: Annotated[
+    # One argument, or a forgotten FILE would be reported as a missing DOCUMENT.
+    names: Annotated[
         list[Path],
         typer.Argument(
-            metavar="DOCUMENT...", help="NAME.strokes.json; several for a chart or crops."
+            metavar="DOCUMENT... FILE",
+            help="NAME.strokes.json (several for a chart or crops), then what to write.",
         ),
-    ],
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="What to write; for crops, a new folder.")
     ],
     kind: Annotated[
         str | None, typer.Option("--as", metavar="KIND", help=f"One of: {', '.join(SUFFIXES)}.")
@@ -53,8 +52,11 @@ def export_command(
     """Export a facsimile, a label image, a table or a letter chart.
 
     Without --as, the suffix decides: .png, .svg and .pdf give a facsimile, .tif labels, .csv
-    measurements, and .geojson outlines and skeletons.
+    measurements, and .geojson outlines and skeletons. For crops, FILE is a new folder.
     """
+    *paths, file = names
+    if not paths:
+        raise StrokeError("Give the document and then the file to write, such as facsimile.svg.")
     documents = [read_document(path) for path in paths]
     if pixel_size is not None:
         documents = [replace(d, scan=replace(d.scan, pixel_size=pixel_size)) for d in documents]
