@@ -1,20 +1,31 @@
 """One real napari window, which all tests share because opening one takes seconds."""
 
+import atexit
+import gc
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
 import pytest
 
 from napari_stroke.samples import make_ostracon
 
+# napari chooses its folders when it is imported, which is before any fixture runs.
+HOME = Path(tempfile.mkdtemp(prefix="napari-stroke-tests-"))
+atexit.register(shutil.rmtree, HOME, ignore_errors=True)
+os.environ["NAPARI_CONFIG"] = str(HOME / "napari.yaml")
+os.environ.update(dict.fromkeys(["XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"], str(HOME)))
+
 
 @pytest.fixture(scope="session")
-def window(qapp, tmp_path_factory):
-    home = tmp_path_factory.mktemp("home")
-    with pytest.MonkeyPatch.context() as patch:
-        for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"):
-            patch.setenv(name, str(home))
-        import napari
-        from napari.settings import NapariSettings
+def window(qapp):
+    import napari
+    from napari.settings import NapariSettings
 
+    with pytest.MonkeyPatch.context() as patch:
         patch.setattr("napari.settings._SETTINGS", NapariSettings(config_path=None))
+        patch.setattr("napari_stroke.gui.recovery.recovery_folder", lambda: HOME / "recovery")
         viewer = napari.Viewer()
         viewer.window.resize(1200, 700)
         yield viewer
@@ -24,6 +35,7 @@ def window(qapp, tmp_path_factory):
 @pytest.fixture
 def viewer(window):
     """The shared viewer, with no layers."""
+    gc.freeze()  # napari collects garbage at each removal of a layer, which would take seconds
     yield window
     window.layers.clear()
 
@@ -65,3 +77,22 @@ def make_session(viewer):
 def session(make_session, sample):
     """A session on `sample`, whose document holds the true strokes."""
     return make_session(sample.scan, sample.truth)
+
+
+@pytest.fixture
+def hands(viewer, monkeypatch, tmp_path):
+    """A user's hands on the open widget, with nothing left over from other tests."""
+    from napari_stroke.model import Settings
+    from tests.gui.hands import Hands
+
+    monkeypatch.setattr("napari_stroke.gui.recovery.recovery_folder", lambda: tmp_path / "recovery")
+    hands = Hands(viewer)
+    hands.dock.message.clear()
+    hands.dock.recovery.look()
+    hands.dock.settings.show(Settings(), None)
+    hands.wait_until(lambda: hands.workspace.jobs.idle)
+    hands.canvas.setUpdatesEnabled(False)  # painting in software is slow; screenshots still work
+    yield hands
+    gc.freeze()
+    viewer.layers.clear()
+    hands.canvas.setUpdatesEnabled(True)

@@ -8,10 +8,23 @@ from qtpy.QtWidgets import QAbstractButton, QApplication, QOpenGLWidget
 
 from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.launch import show_widget
+from tests import synthetic
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN = Qt.KeyboardModifier.NoModifier
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+
+# The strokes on `page_image`: a T, a stroke with a gap, and an arch.
+BAR = [(50, 40), (50, 90), (50, 140)]
+STEM = [(52, 90), (130, 90)]
+BROKEN = [(165, 160), (165, 220), (165, 280)]
+ARCH = synthetic.arc((95, 230), 50, 180, 360)
+
+
+def page_image():
+    paths = [BAR, STEM, BROKEN, ARCH]
+    image = synthetic.draw((200, 300), paths, 5, noise=3, blur=0.7, gaps=[(165, 220, 20)])
+    return image.clip(0, 255).astype(np.uint8)
 
 
 class Hands:
@@ -63,6 +76,19 @@ class Hands:
 
     def settle(self):
         self.wait_until(lambda: all(editor.session.jobs.idle for editor in self.workspace.editors))
+
+    def start(self, image=None, **options):
+        """Add an image, by default `page_image`, and press Start."""
+        layer = self.viewer.add_image(page_image() if image is None else image, **options)
+        self.push("Start")
+        return layer
+
+    def draw(self, *strokes):
+        """Click a character."""
+        for stroke in strokes:
+            self.click(*stroke)
+            self.press("W")
+        self.press("Q")
 
     def on_canvas(self, position):
         camera = self.viewer.scene.camera

@@ -34,10 +34,17 @@ class CharacterModel(QAbstractTableModel):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.characters = session.document.characters
+        self.characters: tuple[Character, ...] = ()
+        self.waiting: set[int] = set()  # the ids of those to review
 
     def update(self) -> None:
         characters = self._session.document.characters
+        known = set(map(id, self.characters))
+        self.waiting = {
+            c.id
+            for c in characters
+            if (c.id in self.waiting if id(c) in known else commands.needs_review(c))
+        }
         if len(characters) != len(self.characters):
             self.beginResetModel()
             self.characters = characters
@@ -187,7 +194,7 @@ class CharacterTable(QWidget):
         self.letter.setEnabled(character is not None)
         if self.letter.text().strip() != (letter := character.letter if character else ""):
             self.letter.setText(letter)
-        waiting = sum(map(commands.needs_review, self.model.characters))
+        waiting = len(self.model.waiting)
         self._next.setText(f"Review {waiting}" if waiting else "Review")
 
     def _on_row(self, *_: Any) -> None:

@@ -20,7 +20,7 @@ def hint_before_start(*, has_image: bool, has_nodes: bool) -> str:
     return "Press Start, then click along a stroke."
 
 
-def hint(editor: Editor) -> str:
+def hint(editor: Editor, *, is_warm: bool) -> str:
     session, overlays = editor.session, editor.overlays
     selection, stroke, character = session.selection, session.stroke, session.character
     if overlays.hidden:
@@ -31,6 +31,8 @@ def hint(editor: Editor) -> str:
         return "Press Continue to click nodes or edit strokes."
     if session.claim:
         return f"{session.claim.prompt} Esc cancels."
+    if not is_warm and not session.jobs.idle:
+        return "Getting ready, which takes half a minute the first time. You may click meanwhile."
     if stroke and selection.drawing:
         if len(stroke.nodes) == 1:
             return "Click the next point on the stroke. For a dot, press W."

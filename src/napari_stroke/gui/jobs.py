@@ -105,6 +105,8 @@ class Jobs(QObject):
 
     def close(self) -> None:
         """Cancel everything and wait for the threads, so that none outlives the window."""
+        if self._closed:
+            return
         self._closed = True
         for job in self._jobs.values():
             job.wanted = False

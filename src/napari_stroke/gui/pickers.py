@@ -9,6 +9,7 @@ from napari.layers import Image, Layer, Points, Shapes
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QComboBox
 
+from napari_stroke.gui.bands_panel import VIEW_KEY
 from napari_stroke.gui.editor import Editor
 from napari_stroke.gui.workspace import Workspace
 
@@ -61,7 +62,7 @@ class Pickers(Container):
     def _free(self, *kinds: type) -> list[Any]:
         workspace = self._workspace
         layers = (layer for layer in reversed(workspace.viewer.layers) if isinstance(layer, kinds))
-        return [layer for layer in layers if not workspace.owner_of(layer)]
+        return [x for x in layers if not workspace.owner_of(x) and VIEW_KEY not in x.metadata]
 
     def _scans(self, _box: Any) -> list[tuple[str, Editor | FreeLayers]]:
         choices: list[tuple[str, Editor | FreeLayers]] = [

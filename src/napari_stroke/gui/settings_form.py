@@ -104,7 +104,7 @@ class SettingsForm(QObject):
             field.changed.connect(self._on_fitting)
         self.pixel_size.changed.connect(self._on_pixel_size)
         self.label_by.changed.connect(self._on_label_by)
-        self._show(self.settings, None)
+        self.show(self.settings, None)
 
     def follow(self) -> None:
         """Show the current document's settings."""
@@ -114,9 +114,9 @@ class SettingsForm(QObject):
             document = editor.session.document
             self.label_by.value = editor.overlays.label_by
             if (document.settings, document.scan.pixel_size) != (self.settings, self._pixel_size):
-                self._show(document.settings, document.scan.pixel_size)
+                self.show(document.settings, document.scan.pixel_size)
 
-    def _show(self, settings: Settings, pixel_size: float | None) -> None:
+    def show(self, settings: Settings, pixel_size: float | None) -> None:
         self.settings, self._pixel_size, self._showing = settings, pixel_size, True
         self.method.value = settings.method
         self.pixel_size.value = min(pixel_size or 0, self.pixel_size.max)
@@ -145,7 +145,7 @@ class SettingsForm(QObject):
         except StrokeError as error:
             self._workspace.said.emit(str(error), True)
             settings = self.settings
-        self._show(settings, self._pixel_size)
+        self.show(settings, self._pixel_size)
         if editor := self._workspace.current:
             self._commit(editor, "Change settings", settings=settings)
 

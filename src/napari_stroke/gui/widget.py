@@ -67,6 +67,7 @@ class Dock(QWidget):
         self._steps = 0
         self._lay_out()
         workspace.changed.connect(self._on_editors)
+        workspace.jobs.changed.connect(self._update)
         workspace.said.connect(self.message.say)
         self.destroyed.connect(workspace.close)
         self.pickers.scan.changed.connect(self._on_scan_picked)
@@ -194,7 +195,9 @@ class Dock(QWidget):
         editor = self.workspace.current
         has_image, has_nodes = bool(self.pickers.scan.choices), bool(self.pickers.nodes.choices)
         self.hint.setText(
-            hint(editor) if editor else hint_before_start(has_image=has_image, has_nodes=has_nodes)
+            hint(editor, is_warm=self.workspace.jobs.idle)
+            if editor
+            else hint_before_start(has_image=has_image, has_nodes=has_nodes)
         )
         self.save.enabled = self.save_as.enabled = editor is not None
         self.save.text = "Save •" if editor and editor.session.unsaved else "Save"

@@ -1,8 +1,9 @@
 """The scans being worked on in one napari window."""
 
+import atexit
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -22,6 +23,8 @@ from napari_stroke.gui.session import Session
 from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Document
 
+_workspaces: "WeakValueDictionary[int, Workspace]" = WeakValueDictionary()  # by id of the viewer
+
 
 class Workspace(QObject):
     """One editor for each scan, and which of them the keys and the widget serve.
@@ -32,15 +35,13 @@ class Workspace(QObject):
     changed = Signal()  # the editors, or which is current
     said = Signal(str, bool)
 
-    _instances: ClassVar["WeakValueDictionary[int, Workspace]"] = WeakValueDictionary()
-
     @classmethod
     def of(cls, viewer: Viewer) -> "Workspace":
         # napari hands widgets a proxy, through which no layer is identical with itself.
         viewer = getattr(viewer, "__wrapped__", viewer)
-        workspace = cls._instances.get(id(viewer))
+        workspace = _workspaces.get(id(viewer))
         if workspace is None:
-            workspace = cls._instances[id(viewer)] = cls(viewer)
+            workspace = _workspaces[id(viewer)] = cls(viewer)
         return workspace
 
     def __init__(self, viewer: Viewer) -> None:
@@ -143,6 +144,13 @@ class Workspace(QObject):
     def _close_emptied(self) -> None:
         for editor in [editor for editor in self.editors if not editor.layers]:
             self.remove(editor)
+
+
+@atexit.register
+def _close_all() -> None:
+    """For a script or a notebook, which may end without Qt's being told to quit."""
+    for workspace in list(_workspaces.values()):
+        workspace.close()
 
 
 def _named(action: Callable[[Any], None]) -> Callable[[Any], None]:

@@ -53,7 +53,8 @@ class NodeView(LayerView):
         self._drawing = True
         try:
             if self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes):
-                self._fill(strokes)
+                with self.redrawing():
+                    self._fill(strokes)
             self._strokes, self._stale = strokes, False
             selected = set(self.session.selection.node_indices)
             if self._in_hand and selected != set(self.layer.selected_data):
@@ -89,7 +90,7 @@ class NodeView(LayerView):
         # Each assignment redraws the layer, so only what differs is assigned.
         if not np.array_equal(layer.size, self._sizes):
             layer.size = self._sizes
-        if [symbol.value for symbol in layer.symbol] != symbols:
+        if self._in_hand and list(layer.symbol) != symbols:  # too slow for thousands of nodes
             layer.symbol = symbols
         if not np.array_equal(layer.face_color, colours):
             layer.face_color = colours

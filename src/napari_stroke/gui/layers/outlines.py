@@ -26,9 +26,10 @@ class OutlineView(LayerView):
             return
         self._rows = [row for row in self._rows if row[0] in same]
         self._rows += [(stroke_id, path.part) for stroke_id, path in new]
-        if gone:
-            self.layer.remove(gone)
-        _add_paths(self.layer, [path for _, path in new])
+        with self.redrawing(), self.layer.block_thumbnail_update():
+            if gone:
+                self.layer.remove(gone)
+            _add_paths(self.layer, [path for _, path in new])
         self.layer.features = {
             "stroke": np.array([i for i, _ in self._rows], int),
             "character": np.array([strokes[i].character_id for i, _ in self._rows], int),
@@ -43,6 +44,7 @@ class HandOutlineView(LayerView):
         super().__init__(session, Shapes(ndim=2, name=name, opacity=1), read_only=True)
         self._shown: Shown | None = None
         self._box: Window | None = None
+        self._styles: list[tuple[str, float]] = []
 
     def draw(self, strokes: Strokes) -> None:
         shown = next(iter(strokes.values()), None)
@@ -74,10 +76,14 @@ class HandOutlineView(LayerView):
 
     def _replace(self, paths: list[Path]) -> None:
         layer = self.layer
-        layer.data = [(path.points, "path") for path in paths]
-        if paths:
-            layer.edge_width = [path.width for path in paths]
-            layer.edge_color = [path.colour for path in paths]
+        styles = [(path.colour, path.width) for path in paths]
+        with self.redrawing(), layer.block_thumbnail_update():
+            layer.data = [(path.points, "path") for path in paths]
+            if paths and styles != self._styles:
+                layer.edge_color, layer.edge_width = (
+                    list(each) for each in zip(*styles, strict=True)
+                )
+        self._styles = styles
 
 
 def _look(shown: Shown | None) -> object:

@@ -38,7 +38,7 @@ def stroke_paths(shown: Shown) -> list[Path]:
     if fit is None:
         return _drawable([Path("nodes", shown.stroke.points, colour, 0.5)])
     radius = max(float(fit.spline.control[:, 2].mean()), 0.5)
-    width = 0.1 * radius + 0.15
+    width = 0.12 * 2 ** round(np.log2(radius + 1))  # in steps, as restyling a layer takes time
     rings = shapely.get_rings(outline(fit.spline, tolerance=max(0.15, 0.03 * radius)))
     paths = [Path("outline", shapely.get_coordinates(ring), colour, width) for ring in rings]
     paths.append(Path("skeleton", skeleton(fit.spline, 0.1 * radius), colour, 0.5 * width))

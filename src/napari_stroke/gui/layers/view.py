@@ -1,5 +1,7 @@
 """What all our layers share: their place on the scan, their colours and what they show."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +62,17 @@ class LayerView:
             self.layer.scale = (scale, scale)
         if not np.allclose(self.layer.affine.affine_matrix, rest, rtol=1e-12, atol=1e-12):
             self.layer.affine = rest
+
+    @contextmanager
+    def redrawing(self) -> Iterator[None]:
+        """Change the layer in several steps, of which the canvas hears only the outcome.
+
+        Each step would otherwise upload it to the graphics card and measure all layers anew.
+        """
+        events = self.layer.events
+        with events.data.blocker(), events.set_data.blocker(), events.highlight.blocker():
+            yield
+        events.set_data()
 
     def _lock(self, _event: Any = None) -> None:
         self.layer.editable = False

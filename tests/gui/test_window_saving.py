@@ -1,0 +1,190 @@
+"""Nothing is lost: saving, opening, autosave and recovery."""
+
+import errno
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+
+import napari_stroke as ns
+from napari_stroke.gui import dialogs, recovery
+from napari_stroke.gui.opening import open_files
+from tests.gui.hands import BAR, BROKEN, page_image
+
+# Clicks a stroke, says when autosave has written it, and goes on with a job that never ends.
+DOOMED = """
+import sys, time
+from pathlib import Path
+import napari
+from qtpy.QtCore import QTimer
+from napari_stroke.gui import launch, recovery
+from tests.gui.hands import BAR, Hands
+
+folder = Path(sys.argv[1])
+recovery.recovery_folder = lambda: folder / "recovery"
+hands = Hands(napari.Viewer())
+launch.open_in(hands.viewer, folder / "sherd.tif")
+hands.click(*BAR)
+hands.press("Q")
+if sys.argv[2] == "close":
+    hands.session.jobs.run("Endless", lambda: (time.sleep(0.01) or 0 for _ in range(10**6)), print)
+    QTimer.singleShot(0, hands.window.close)
+else:
+    hands.wait_until(lambda: hands.editor.autosave._written is hands.document)
+    print("autosaved", flush=True)
+napari.run()
+"""
+
+
+@pytest.fixture
+def scan_path(tmp_path):
+    tifffile.imwrite(tmp_path / "sherd.tif", page_image())
+    return tmp_path / "sherd.tif"
+
+
+@pytest.fixture
+def saved(hands, scan_path, monkeypatch):
+    """The path of a saved document of one stroke, which is still open."""
+    monkeypatch.setattr(dialogs, "ask_where_to_save", lambda suggestion: suggestion)
+    open_files(hands.workspace, [scan_path])
+    hands.draw(BAR)
+    hands.push("Save")
+    return scan_path.with_name("sherd.strokes.json")
+
+
+def start_doomed(folder, ending):
+    environment = {**os.environ, "NAPARI_CONFIG": str(folder / "napari.yaml")}
+    return subprocess.Popen(
+        [sys.executable, "-c", DOOMED, str(folder), ending],
+        cwd=Path(__file__).parents[2],
+        env=environment,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def test_work_is_recovered_after_the_process_is_killed(hands, scan_path, tmp_path):
+    with start_doomed(tmp_path, "wait") as process:
+        try:
+            assert process.stdout.readline() == "autosaved\n"
+            assert recovery.abandoned_work() == []  # it is not ours to take while it runs
+        finally:
+            process.kill()
+    hands.dock.recovery.look()
+    assert "'sherd'" in hands.dock.recovery.text.text()
+    hands.push("Recover")
+    np.testing.assert_allclose(hands.document.stroke(1).points, BAR, atol=1)
+    assert hands.layer("labels").data.any()
+    assert hands.session.unsaved
+    assert not hands.dock.recovery.isVisible()
+    assert len(list((tmp_path / "recovery").glob("*/*.json"))) == 1
+
+
+def test_closing_the_window_in_mid_run_ends_cleanly_and_keeps_the_work(hands, scan_path, tmp_path):
+    with start_doomed(tmp_path, "close") as process:
+        try:
+            assert process.wait(120) == 0
+        finally:
+            process.kill()
+    (work,) = recovery.abandoned_work()
+    assert len(ns.read_document(work.file).stroke(1).nodes) == 3
+
+
+def test_a_dropped_document_brings_back_scan_and_work(hands, saved):
+    document = hands.document
+    hands.viewer.layers.clear()
+    assert recovery.abandoned_work() == []
+    for _ in range(2):
+        hands.viewer.open(saved, plugin=None)
+    assert hands.document == document
+    assert (hands.session.path, hands.session.unsaved) == (saved.resolve(), False)
+    assert len(hands.workspace.editors) == 1
+
+
+def test_opening_the_scan_points_to_its_document_which_then_uses_the_same_layer(
+    hands, saved, scan_path
+):
+    hands.viewer.layers.clear()
+    (image,) = hands.viewer.open(scan_path)
+    hands.push("Start")
+    assert "sherd.strokes.json" in hands.message
+    open_files(hands.workspace, [saved])
+    assert hands.session.image_layers == [image]
+    assert (len(hands.workspace.editors), len(hands.document.strokes)) == (1, 1)
+
+
+def test_a_moved_scan_is_asked_for(hands, saved, scan_path, monkeypatch):
+    hands.viewer.layers.clear()
+    moved = scan_path.rename(scan_path.with_name("renamed.tif"))
+    monkeypatch.setattr(dialogs, "ask_for_scan", lambda *_: [])
+    hands.viewer.open(saved, plugin=None)
+    assert "no longer at" in hands.message
+    monkeypatch.setattr(dialogs, "ask_for_scan", lambda *_: [moved])
+    hands.viewer.open(saved, plugin=None)
+    assert hands.document.scan.paths == (str(moved),)
+    assert "changed" not in hands.message
+
+
+def test_a_changed_scan_is_reported_and_no_stroke_moves(hands, saved, scan_path):
+    strokes = hands.document.strokes
+    hands.viewer.layers.clear()
+    tifffile.imwrite(scan_path, page_image()[::-1])
+    open_files(hands.workspace, [saved])
+    hands.settle()
+    assert "scan has changed" in hands.message
+    assert hands.document.strokes == strokes
+
+
+def test_a_document_on_a_sample_finds_it_again(hands, tmp_path):
+    hands.viewer.open_sample("napari-stroke", "text")
+    hands.push("Start")
+    hands.session.save(tmp_path / "text.strokes.json")
+    hands.viewer.layers.clear()
+    open_files(hands.workspace, [tmp_path / "text.strokes.json"])
+    assert hands.session.scan.shape == (172, 448)
+
+
+def test_a_full_disk_leaves_the_old_file_and_says_so(hands, saved, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    old = saved.read_bytes()
+    monkeypatch.setattr(recovery, "PAUSE", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        hands.draw(BROKEN)
+        hands.wait_until(lambda: "Autosave failed" in hands.message)
+        hands.settle()
+        hands.push("Save")
+    assert "No space left" in hands.message
+    assert saved.read_bytes() == old
+    assert hands.session.unsaved
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"), [("}", "", "damaged"), ('"version": 1', '"version": 99', "newer")]
+)
+def test_an_unreadable_document_is_refused_and_not_overwritten(hands, saved, old, new, words):
+    saved.write_text(content := saved.read_text().replace(old, new))
+    hands.viewer.open(saved, plugin=None)
+    assert words in hands.message
+    hands.push("Save")
+    assert "not overwritten" in hands.message
+    assert saved.read_text() == content
+
+
+def test_deleting_every_layer_offers_the_unsaved_work_back(hands, saved, monkeypatch):
+    hands.draw(BROKEN)
+    hands.viewer.layers.clear()
+    assert len(ns.read_document(saved).strokes) == 1
+    hands.push("Recover")
+    assert (len(hands.document.strokes), hands.session.path) == (2, saved.resolve())
+    hands.viewer.layers.clear()
+    for answer in False, True:
+        monkeypatch.setattr(dialogs, "confirm", lambda _, answer=answer: answer)
+        hands.push("Discard")
+        assert len(recovery.abandoned_work()) == (not answer)
