@@ -9,8 +9,45 @@ from scipy.cluster.hierarchy import DisjointSet
 from napari_stroke.model import Floats
 
 _TOUCHING = 1.2  # pen radii between two middle lines
-_NEARBY = 6.0
-_LARGEST = 1.1  # times the usual size of a character
+_NEARBY = 8.0
+_LARGEST = 1.3  # times the usual size of a figure
+_GROWTH = 1.1  # what a figure that is larger already may gain
+
+
+class Figures:
+    """Groups of lines that may grow together as long as they stay the size of one character.
+
+    Attributes
+    ----------
+    usual_size : (2,) ndarray
+        The height and width of the first `groups`, of which the larger count for more.
+    """
+
+    def __init__(self, lines: Sequence[Floats], groups: Sequence[Sequence[int]]) -> None:
+        self._sets = DisjointSet(range(len(lines)))
+        self._boxes = np.zeros((len(lines), 2, 2))
+        for group in groups:
+            points = np.vstack([lines[index][:, :2] for index in group])
+            self._boxes[list(group)] = points.min(axis=0), points.max(axis=0)
+            for index in group:
+                self._sets.merge(group[0], index)
+        sizes = np.diff(self._boxes[[group[0] for group in groups]], axis=1)[:, 0]
+        weights = sizes.max(axis=1) ** 2 + 1
+        self.usual_size = np.quantile(sizes, 0.6, axis=0, weights=weights, method="inverted_cdf")
+
+    def join_if_small(self, first: int, second: int) -> bool:
+        """Put two lines in one group unless it would be too large, and say whether they are."""
+        roots = [self._sets[first], self._sets[second]]
+        lows, highs = self._boxes[roots, 0], self._boxes[roots, 1]
+        low, high = lows.min(axis=0), highs.max(axis=0)
+        limit = np.maximum(_LARGEST * self.usual_size, _GROWTH * (highs - lows).max(axis=0))
+        if small := bool(np.all(high - low <= limit)):
+            self._sets.merge(first, second)
+            self._boxes[roots] = low, high
+        return small
+
+    def groups(self) -> list[list[int]]:
+        return sorted(sorted(subset) for subset in self._sets.subsets())
 
 
 def touching(lines: Sequence[Floats], pen_radius: float) -> list[list[int]]:
@@ -28,27 +65,14 @@ def characters(lines: Sequence[Floats], pen_radius: float) -> list[list[int]]:
     """
     if not lines:
         return []
-    figures = touching(lines, pen_radius)
-    figure_of = {index: number for number, figure in enumerate(figures) for index in figure}
-    points = [np.vstack([lines[index][:, :2] for index in figure]) for figure in figures]
-    boxes = np.array([(part.min(axis=0), part.max(axis=0)) for part in points])
-    sizes = boxes[:, 1] - boxes[:, 0]
-    weights = np.broadcast_to(sizes.max(axis=1, keepdims=True) + 1, sizes.shape)
-    usual = np.quantile(sizes, 0.7, axis=0, weights=weights, method="inverted_cdf")
-
-    joined = DisjointSet(range(len(figures)))
+    figures = Figures(lines, touching(lines, pen_radius))
     for _, first, second in sorted(_neighbours(lines, _NEARBY * pen_radius)):
-        pair = [joined[figure_of[first]], joined[figure_of[second]]]
-        low, high = boxes[pair, 0].min(axis=0), boxes[pair, 1].max(axis=0)
-        larger = (boxes[pair, 1] - boxes[pair, 0]).max(axis=0)
-        if np.all(high - low <= _LARGEST * np.maximum(usual, larger)):
-            joined.merge(*pair)
-            boxes[pair] = low, high
-    roots = sorted({joined[number] for number in joined})
-    return [
-        sorted(index for number in joined.subset(roots[place]) for index in figures[number])
-        for place in _line_by_line(boxes[roots].mean(axis=1), usual[0])
-    ]
+        figures.join_if_small(first, second)
+    groups = figures.groups()
+    centres = np.array(
+        [np.vstack([lines[i][:, :2] for i in group]).mean(axis=0) for group in groups]
+    )
+    return [groups[place] for place in _line_by_line(centres, figures.usual_size[0])]
 
 
 def _neighbours(lines: Sequence[Floats], reach: float) -> list[tuple[float, int, int]]:

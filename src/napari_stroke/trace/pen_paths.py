@@ -10,12 +10,14 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
 from napari_stroke.model import Floats
+from napari_stroke.trace.grouping import Figures, touching
 from napari_stroke.trace.polyline import arc_lengths, resampled
 from napari_stroke.trace.skeleton import RADIUS, STRENGTH, Branch
 
 _SHARPEST_AT_JUNCTION = np.radians(65)
 _SHARPEST_AT_GAP = np.radians(80)
-_LONGEST_GAP = 7.0  # pen radii between two ends of skeleton, of which about two are ink
+_NARROW_GAP = 2.5
+_LONGEST_GAP = 9.0  # pen radii between two ends of skeleton, of which about two are ink
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +41,13 @@ class PenPath:
 
 
 def pen_paths(branches: Sequence[Branch], pen_radius: float) -> list[PenPath]:
-    """Join the branches end to end, the smoothest joins first."""
+    """Join the branches end to end, the smoothest joins first.
+
+    The ink does not show which way the pen went, so a path runs down or, if level, to the right.
+    """
     branches, junction_of = _with_merged_junctions(branches)
+    if not branches:
+        return []
     # End 2k is the first point of branch k and end 2k + 1 its last; each looks out of its branch.
     inward = [b.points[::direction] for b in branches for direction in (1, -1)]
     meeting = defaultdict(list)
@@ -62,10 +69,17 @@ def pen_paths(branches: Sequence[Branch], pen_radius: float) -> list[PenPath]:
         if (turn := _angle(headings[first], -headings[second])) < _SHARPEST_AT_JUNCTION
         or len(ends) == 2
     ]
-    joins += _gaps(free, inward, headings, pen_radius)
     partner: dict[int, int] = {}
     for _, first, second in sorted(joins):
         if first not in partner and second not in partner:
+            partner[first], partner[second] = second, first
+    lines = [branch.points for branch in branches]
+    figures = Figures(lines, touching(lines, pen_radius))
+    for _, width, first, second in sorted(_gaps(free, inward, headings, pen_radius)):
+        # Neighbouring letters often point at each other too.
+        if (first not in partner and second not in partner) and (
+            figures.join_if_small(first // 2, second // 2) or width < _NARROW_GAP * pen_radius
+        ):
             partner[first], partner[second] = second, first
     return [_path(run, inward, centres, partner) for run in _runs(len(inward), partner)]
 
@@ -105,8 +119,8 @@ def _angle(first: Floats, second: Floats) -> float:
 
 def _gaps(
     free: Sequence[int], inward: Sequence[Floats], headings: Sequence[Floats], pen_radius: float
-) -> Iterator[tuple[float, int, int]]:
-    """Pairs of free ends that point at each other, with the cost of joining them."""
+) -> Iterator[tuple[float, float, int, int]]:
+    """Pairs of free ends that point at each other, with the cost and width of the join."""
     tips = np.array([inward[end][0, :2] for end in free]).reshape(-1, 2)
     for i, j in KDTree(tips).query_pairs(_LONGEST_GAP * pen_radius):
         first, second = free[i], free[j]
@@ -118,7 +132,7 @@ def _gaps(
         if turn < _SHARPEST_AT_GAP * (1.3 - share) and distance < min(
             sum(lengths) / 2, 3 * min(lengths)
         ):
-            yield turn + share, first, second
+            yield turn + share, distance, first, second
 
 
 def _runs(count: int, partner: dict[int, int]) -> Iterator[list[int]]:
@@ -165,4 +179,6 @@ def _path(
             landmarks.append(middle[:2])
     if run[0] in partner:
         pieces.append(pieces[0][:1])
-    return PenPath(resampled(np.vstack(pieces), 1.0), np.reshape(landmarks, (-1, 2)))
+    points = resampled(np.vstack(pieces), 1.0)
+    downwards = (points[-1, :2] - points[0, :2]) @ [2, 1] >= 0
+    return PenPath(points if downwards else points[::-1], np.reshape(landmarks, (-1, 2)))

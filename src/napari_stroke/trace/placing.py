@@ -14,10 +14,7 @@ _LONGEST_STRETCH = 10.0  # pen radii
 
 
 def place_nodes(path: PenPath, pen_radius: float) -> Floats:
-    """(row, column) of the ends, crossings, gaps, bends and the middles of long stretches.
-
-    An open path starts at its upper end, or its left one if it lies level.
-    """
+    """(row, column) of the ends, crossings, gaps, bends and the middles of long stretches."""
     points = path.points[:, :2]
     if path.length < 0.7 * pen_radius:
         return points.mean(axis=0, keepdims=True)
@@ -40,8 +37,7 @@ def place_nodes(path: PenPath, pen_radius: float) -> Floats:
     for start, stop in pairwise(bends):
         parts = int(np.ceil((stop - start) / (_LONGEST_STRETCH * pen_radius)))
         indices += np.linspace(start, stop, parts + 1)[1:].round().astype(int).tolist()
-    nodes = smooth[indices]
-    return nodes if (nodes[-1] - nodes[0]) @ [2, 1] >= 0 else nodes[::-1]
+    return smooth[indices]
 
 
 def proposed_stroke(points: Floats, shape: tuple[int, int]) -> Stroke:

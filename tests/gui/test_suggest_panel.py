@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from napari_stroke.gui.suggest_panel import SuggestPanel
+from napari_stroke.ink.scan import as_scan
+from napari_stroke.model import Character, Node, Stroke, Window, edits
+from napari_stroke.model.history import Selection
+from tests import synthetic
+
+HOOKS = [np.add([(20, 15), (20, 50), (75, 35)], (0, shift)) for shift in (0, 70)]
+SCAN = as_scan(synthetic.draw((95, 140), HOOKS, 3, noise=5))
+
+
+@pytest.fixture
+def session(make_session):
+    session = make_session(SCAN)
+    session.viewer.reset_view()
+    return session
+
+
+@pytest.fixture
+def panel(session, qtbot):
+    panel = SuggestPanel(session)
+    qtbot.addWidget(panel)
+    return panel
+
+
+def draw_first_hook(session):
+    stroke = Stroke(1, tuple(Node(*point) for point in HOOKS[0].tolist()))
+    drawn = edits.add_characters(session.document, [Character(1, (stroke,), letter="ג")])
+    session.commit(drawn, "Draw", Selection(1))
+
+
+def statuses(session):
+    return [character.status for character in session.document.characters]
+
+
+def test_the_view_is_suggested_reviewed_and_undone_by_key(session, panel, settle):
+    assert not panel.accept_button.isEnabled()
+    session.keys["Shift-S"]()
+    settle(session)
+    assert statuses(session) == ["unreviewed"] * 2
+    assert panel.waiting.text().endswith(" 2")
+    for key, status in ("Shift-G", "accepted"), ("Shift-D", "rejected"):
+        session.keys[key]()
+        assert statuses(session) == [status] * 2
+        session.undo()
+    session.undo()
+    assert statuses(session) == []
+
+
+def test_a_dragged_region_limits_the_suggestions(session, panel, settle):
+    panel.region_button.click()
+    assert session.claim.box
+    session.claim.answer(Window(0, 70, 95, 140))
+    settle(session)
+    (stroke,) = session.document.strokes
+    assert synthetic.distance_to(HOOKS[1], stroke.points).max() < 2
+
+
+def test_cancel_leaves_the_document_alone(session, panel, settle):
+    before = session.document
+    panel.view_button.click()
+    session.jobs.cancel()
+    settle(session)
+    assert session.document is before
+
+
+def test_a_stroke_drawn_during_the_job_is_kept_and_not_duplicated(session, panel, settle):
+    panel.view_button.click()
+    draw_first_hook(session)
+    settle(session)
+    assert statuses(session) == ["clicked", "unreviewed"]
+    panel.reject_button.click()
+    assert statuses(session) == ["clicked", "rejected"]
+    panel.view_button.click()
+    settle(session)
+    assert "No further writing" in session.messages[-1]
+
+
+def test_a_letter_is_reused_with_one_click(session, panel, settle):
+    panel.reuse_button.click()
+    assert "Select a restored character" in session.messages[-1]
+    draw_first_hook(session)
+    settle(session)
+    session.keys["Shift-C"]()
+    session.claim.answer(45.0, 100.0)
+    settle(session)
+    copy = session.character
+    assert (copy.id, copy.letter, copy.status) == (2, "ג", "unreviewed")
+    labels = replace(session.document, characters=(copy,)).labels()
+    assert synthetic.iou(labels, synthetic.coverage(SCAN.shape, HOOKS[1:], 3) > 0.5) > 0.85
+    session.undo()
+    assert statuses(session) == ["clicked"]
