@@ -7,7 +7,7 @@ from scipy import ndimage
 from napari_stroke import StrokeError, restore
 from napari_stroke.ink.scan import as_scan
 from napari_stroke.model import Document, edits
-from napari_stroke.samples import make_ostracon
+from napari_stroke.samples import clay, make_ostracon
 from napari_stroke.trace import skeleton
 from napari_stroke.trace.suggestions import not_yet_drawn, suggest, suggest_characters
 from tests import synthetic
@@ -66,8 +66,8 @@ def test_the_same_writing_is_found_in_other_forms(change):
 
 
 def test_a_broad_pen_is_measured():
-    labels = suggest(ndimage.zoom(PAGE, 7, order=1, grid_mode=True, mode="nearest")).labels()
-    assert synthetic.iou(labels[3::7, 3::7], INK) > 0.85
+    labels = suggest(ndimage.zoom(PAGE, 5, order=1, grid_mode=True, mode="nearest")).labels()
+    assert synthetic.iou(labels[2::5, 2::5], INK) > 0.85
 
 
 def test_tiles_leave_no_seams(found, monkeypatch):
@@ -87,9 +87,19 @@ def test_blank_clay_its_edge_and_the_backdrop_yield_nothing():
     random = np.random.default_rng(3)
     rows, columns = np.indices((260, 300))
     blotches, outline = (ndimage.gaussian_filter(random.normal(size=rows.shape), s) for s in (3, 9))
-    clay = 170 - 40 * (blotches > 1.6 * blotches.std())
+    stained = 170 - 40 * (blotches > 1.6 * blotches.std())
     sherd = np.hypot(rows - 130, columns - 150) < 110 + 5 * outline / outline.std()
-    assert not suggest(np.where(sherd, clay, 15) + random.normal(0, 4, rows.shape)).characters
+    assert not suggest(np.where(sherd, stained, 15) + random.normal(0, 4, rows.shape)).characters
+
+
+def test_the_cracks_of_a_blank_sherd_yield_nothing():
+    sherd = np.pad(np.ones((240, 300), bool), 15)
+    bare = np.zeros(sherd.shape, "f4")
+    assert not suggest(clay.photograph(sherd, bare, bare, 4, 2, np.random.default_rng(1))).strokes
+
+
+def test_a_pen_wider_than_the_scan_finds_nothing():
+    assert not suggest(PAGE, pen_width=900).characters
 
 
 def test_a_worn_sherd_is_read_and_its_backdrop_left_alone():

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from napari_stroke.model import Floats
@@ -88,7 +89,7 @@ def _placements(
     return chosen
 
 
-def _covariance(shape: Floats, owner: Floats, pen_radius: float) -> Floats:
+def _covariance(shape: Floats, owner: NDArray[np.integer], pen_radius: float) -> Floats:
     """How alike the points move: the letter bends as a whole, and each stroke a little alone."""
     size = max(np.ptp(shape, axis=0).max(), 4 * pen_radius)
     distances = np.sum((shape[:, None] - shape) ** 2, axis=-1) / size**2
@@ -98,7 +99,7 @@ def _covariance(shape: Floats, owner: Floats, pen_radius: float) -> Floats:
 
 
 def _bend(
-    start: Floats, owner: Floats, covariance: Floats, ink: Plane, pen_radius: float
+    start: Floats, owner: NDArray[np.integer], covariance: Floats, ink: Plane, pen_radius: float
 ) -> Floats:
     """Pull each point sideways to the nearest stroke of ink, by Gaussian process regression."""
     points = start
@@ -123,7 +124,7 @@ def _on_stroke(ink: Plane, points: Floats, normals: Floats, pen_radius: float) -
     return _values(ink, points) - 0.25 * flanks
 
 
-def _normals(points: Floats, owner: Floats) -> Floats:
+def _normals(points: Floats, owner: NDArray[np.integer]) -> Floats:
     normals = np.tile([0.0, 1.0], (len(points), 1))
     for number in np.unique(owner):
         if len(line := points[owner == number]) > 1:

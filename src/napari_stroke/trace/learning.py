@@ -24,6 +24,7 @@ _ROUNDS = 3
 _CLEAR = 0.6  # of the typical strength: a line this strong is an example of ink
 _POSSIBLE = 0.35  # a line this strong is no example of anything else
 _INK_WEIGHT = 2.0  # not all ink is among the examples
+_TAUGHT_SHARE = 0.3  # of the examples come from the user's strokes, however few those are
 _FEWEST_PIXELS = 10
 _FAINT = 0.37  # of the depth nearby: a line that keeps this much is ink however pale it is
 # Lines that stand out less than this from the grain are the grain. The finest are mostly fibres.
@@ -52,34 +53,29 @@ class InkModel:
         return np.sqrt(np.clip(share, 0, 1) * classified)
 
 
-@dataclass(frozen=True)
-class Lessons:
-    """The user's verdicts: strokes that are ink, and suggestions that were not."""
-
-    ink: Marks
-    rejected: Marks
-
-
 def learn_ink(
-    source: Source, windows: Sequence[Window], pen: Pen, lessons: Lessons
+    source: Source, windows: Sequence[Window], pen: Pen, marked: Marks
 ) -> Generator[float, None, InkModel | None]:
-    """Learn from these windows; None if they hold no writing. Yields progress, 0 to 1."""
+    """Learn from these windows and the user's `marked` ink in them; None if there is no writing.
+
+    Yields progress from 0 to 1.
+    """
     grid = Grid.for_pen(pen.radius)
     mixes = _with_colours(source, windows, grid, pen.mix)
     pages = []
     for window in windows:
         look = appearance(source, window, grid, mixes)
-        marked, rejected = lessons.ink.mask(window, grid), lessons.rejected.mask(window, grid)
-        pages.append(_Page(look, grid.radius, marked, rejected & ~marked))
+        pages.append(_Page(look, grid.radius, marked.mask(window, grid)))
         yield 0.4 * len(pages) / len(windows)
     lines = [page.lines for page in pages]
     contrast = _weighted_mean([page.look.depth for page in pages], lines)
     typical, grain = _typical(lines), _weighted_mean([page.grain for page in pages], lines)
-    taught = sum(int(page.taught.sum()) for page in pages) >= _FEWEST_PIXELS
-    if not taught and typical <= grain * (_ABOVE_GRAIN if pen.radius > 2 else _ABOVE_FINE_GRAIN):
-        return None
     for page in pages:
         page.mark_dark(contrast, typical)
+    shown = np.vstack([page.look.features[page.taught & page.dark] for page in pages])
+    taught = len(shown) >= _FEWEST_PIXELS
+    if not taught and typical <= grain * (_ABOVE_GRAIN if pen.radius > 2 else _ABOVE_FINE_GRAIN):
+        return None
 
     classifier = None
     for number in range(_ROUNDS):
@@ -87,13 +83,17 @@ def learn_ink(
             for page in pages:
                 page.lines = line_strength(-classifier(page.look.features), grid.radius)
         typical = _typical([page.lines for page in pages])
-        examples = [page.examples(typical, taught and number == 0) for page in pages]
+        examples = [page.examples(typical) for page in pages]
         ink, other = (np.vstack(features) for features in zip(*examples, strict=True))
+        if taught:
+            share = int(_TAUGHT_SHARE * len(ink))
+            random = np.random.default_rng(0)
+            ink = np.vstack([random.permutation(ink)[share:], random.choice(shown, share), shown])
         if min(len(ink), len(other)) < _FEWEST_PIXELS:
             break
         classifier = train(ink, other, ink_weight=_INK_WEIGHT)
         yield 0.4 + 0.6 * (number + 1) / _ROUNDS
-    return classifier and InkModel(grid, mixes, classifier)
+    return InkModel(grid, mixes, classifier) if classifier else None
 
 
 def refine_pen(source: Source, windows: Sequence[Window], pen: Pen) -> Pen:
@@ -125,8 +125,8 @@ def taught_pen(source: Source, windows: Sequence[Window], radius: float, ink: Ma
 class _Page:
     """One window in training, with the strength of its lines as the last round saw them."""
 
-    def __init__(self, look: Appearance, radius: float, taught: Mask, rejected: Mask) -> None:
-        self.look, self.radius, self.taught, self.rejected = look, radius, taught, rejected
+    def __init__(self, look: Appearance, radius: float, taught: Mask) -> None:
+        self.look, self.radius, self.taught = look, radius, taught
         self.lines, self.grain = _lines(look, radius)
         self.dark = self.faint = np.zeros_like(taught)
 
@@ -141,14 +141,14 @@ class _Page:
         deep = (look.depth > 0.35 * contrast) | _near(self.faint, self.radius)
         self.dark = deep & (look.depth > 0.45 * look.peak) & look.known
 
-    def examples(self, typical: float, only_taught: bool) -> tuple[Plane, Plane]:
+    def examples(self, typical: float) -> tuple[Plane, Plane]:
         """The features of the pixels that are ink, and of those that are not."""
         clear = (self.lines > _CLEAR * typical) | self.faint
-        ink = self.dark & _near(clear, 0.8 * self.radius) & ~self.rejected
-        ink = self.taught if only_taught else ink | self.taught
+        ink = self.dark & _near(clear, 0.8 * self.radius)
         possible = clear | (self.lines > _POSSIBLE * typical)
-        unsure = self.dark & _near(possible, self.radius) & ~self.rejected
-        return self.look.features[ink], self.look.features[~ink & ~unsure & self.look.known]
+        unsure = self.dark & _near(possible, self.radius)
+        other = ~(ink | unsure | self.taught) & self.look.known
+        return self.look.features[ink], self.look.features[other]
 
 
 def _lines(look: Appearance, radius: float) -> tuple[Plane, Plane]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.spatial import KDTree
 
-from napari_stroke.model import Floats, Stroke, Window
+from napari_stroke.model import Character, Floats, Stroke, Window
 from napari_stroke.trace.appearance import Grid
 from napari_stroke.trace.polyline import resampled
 from napari_stroke.trace.reduced import Mask
@@ -28,23 +28,31 @@ def pen_radius_of(strokes: Iterable[Stroke]) -> float:
     return max(float(np.median(np.concatenate(radii))), 1.0)
 
 
+def strokes_in(characters: Iterable[Character], window: Window) -> list[Stroke]:
+    """The strokes of these characters that may reach into `window`."""
+    strokes = (stroke for character in characters for stroke in character.strokes)
+    placed = (s for s in strokes if s.nodes and np.isfinite(s.points).all())
+    return [stroke for stroke in placed if not stroke.window.overlap(window).is_empty]
+
+
 class Marks:
     """The discs of some strokes, to be asked which points they cover."""
 
     def __init__(
         self, strokes: Iterable[Stroke], pen_radius: float, *, seen_only: bool = False
     ) -> None:
-        discs = [discs_of(s, pen_radius, seen_only=seen_only) for s in strokes if s.nodes]
-        self._discs = np.vstack([np.empty((0, 3)), *discs])
-        self._tree = KDTree(self._discs[:, :2])
+        parts = [discs_of(s, pen_radius, seen_only=seen_only) for s in strokes if s.nodes]
+        discs = np.vstack([np.empty((0, 3)), *parts])
+        self._tree = KDTree(discs[:, :2])
+        self._radii = np.append(discs[:, 2], 0)  # the tree's index for "none" is one past the end
+        self._reach = self._radii.max() + 1
 
     def cover(self, points: Floats, margin: float = 0.0) -> Mask:
         """Which of the (..., 2) points lie on a stroke or within `margin` pixels of one."""
-        radii = np.append(self._discs[:, 2], 0)  # the tree's index for "none" is one past the end
-        distance, nearest = self._tree.query(points, distance_upper_bound=radii.max() + margin + 1)
-        return distance <= radii[nearest] + margin
+        distance, nearest = self._tree.query(points, distance_upper_bound=self._reach + margin)
+        return distance <= self._radii[nearest] + margin
 
     def mask(self, window: Window, grid: Grid) -> Mask:
         """Which working pixels of `window` lie on a stroke."""
-        pixels = np.moveaxis(np.indices(np.floor_divide(window.shape, grid.step)), 0, -1)
+        pixels = np.moveaxis(np.indices([size // grid.step for size in window.shape]), 0, -1)
         return self.cover(grid.to_scan(pixels, window))

@@ -3,20 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
 from napari_stroke.model import Floats
-from napari_stroke.trace.grouping import Figures, touching
+from napari_stroke.trace.grouping import Figures
 from napari_stroke.trace.polyline import arc_lengths, resampled
 from napari_stroke.trace.skeleton import RADIUS, STRENGTH, Branch
 
 _SHARPEST_AT_JUNCTION = np.radians(65)
-_SHARPEST_AT_GAP = np.radians(80)
-_NARROW_GAP = 2.5
+_SHARPEST_AT_GAP = np.radians(95)
+_HEADING = 3.0  # pen radii over which the direction of an end is measured
+_NARROW_GAP = 2.5  # pen radii; bridged however large a figure that makes
 _LONGEST_GAP = 9.0  # pen radii between two ends of skeleton, of which about two are ink
 
 
@@ -73,8 +74,10 @@ def pen_paths(branches: Sequence[Branch], pen_radius: float) -> list[PenPath]:
     for _, first, second in sorted(joins):
         if first not in partner and second not in partner:
             partner[first], partner[second] = second, first
-    lines = [branch.points for branch in branches]
-    figures = Figures(lines, touching(lines, pen_radius))
+    connected = DisjointSet(range(len(branches)))
+    for first, second in (pair for ends in meeting.values() for pair in pairwise(ends)):
+        connected.merge(first // 2, second // 2)
+    figures = Figures([b.points for b in branches], [list(s) for s in connected.subsets()])
     for _, width, first, second in sorted(_gaps(free, inward, headings, pen_radius)):
         # Neighbouring letters often point at each other too.
         if (first not in partner and second not in partner) and (
@@ -105,12 +108,17 @@ def _heading(inward: Floats, at_junction: bool, pen_radius: float) -> Floats:
     """The unit vector in which a branch leaves by this end; zero if it is too short to tell."""
     lengths = arc_lengths(inward)
     # Inside a junction the skeleton bends towards the other branches.
-    skip = min(inward[0, RADIUS] if at_junction else 0.5 * pen_radius, lengths[-1] / 3)
-    near, far = (
-        inward[min(int(np.searchsorted(lengths, length)), len(inward) - 1), :2]
-        for length in (skip, skip + 3 * pen_radius)
-    )
-    return (near - far) / max(float(np.hypot(*(near - far))), 1e-9)
+    skip = min(inward[0, RADIUS] if at_junction else pen_radius, lengths[-1] / 3)
+    return _unit(_along(inward, skip) - _along(inward, skip + _HEADING * pen_radius))
+
+
+def _along(points: Floats, length: float) -> Floats:
+    """The (row, column) that lies `length` along, or the last."""
+    return points[min(int(np.searchsorted(arc_lengths(points), length)), len(points) - 1), :2]
+
+
+def _unit(vector: Floats) -> Floats:
+    return vector / max(float(np.hypot(*vector)), 1e-9)
 
 
 def _angle(first: Floats, second: Floats) -> float:
@@ -122,16 +130,18 @@ def _gaps(
 ) -> Iterator[tuple[float, float, int, int]]:
     """Pairs of free ends that point at each other, with the cost and width of the join."""
     tips = np.array([inward[end][0, :2] for end in free]).reshape(-1, 2)
+    # Where ink has broken off, the very tip of the skeleton turns into a corner of the break.
+    behind = [_along(inward[end], 1.5 * pen_radius) for end in free]
     for i, j in KDTree(tips).query_pairs(_LONGEST_GAP * pen_radius):
         first, second = free[i], free[j]
         distance = float(np.hypot(*(tips[j] - tips[i])))
-        across = (tips[j] - tips[i]) / distance
+        across = _unit(behind[j] - behind[i])
         turn = _angle(headings[first], across) + _angle(across, -headings[second])
         share = distance / (_LONGEST_GAP * pen_radius)
         lengths = [float(arc_lengths(inward[end])[-1]) for end in (first, second)]
-        if turn < _SHARPEST_AT_GAP * (1.3 - share) and distance < min(
-            sum(lengths) / 2, 3 * min(lengths)
-        ):
+        # The wider the gap, the straighter and longer the two pieces must be.
+        widest = min(sum(lengths) / 2, 3 * min(lengths))
+        if turn < _SHARPEST_AT_GAP * (1.3 - share) and distance < widest:
             yield turn + share, distance, first, second
 
 
@@ -160,10 +170,12 @@ def _path(
         pieces.append(centres[run[0]][None])
     for end in run:
         points, leaving = inward[end], end ^ 1
-        # Going straight across a junction leaves out the kink that thinning gives it.
+        # Going straight across a junction or gap leaves out the kink that thinning gives it.
         lengths = arc_lengths(points)
         trim = [
-            min(0.7 * inward[side][0, RADIUS], lengths[-1] / 3) if side in centres else 0
+            min(0.7 * inward[side][:5, RADIUS].max(), lengths[-1] / 3)
+            if side in centres or side in partner
+            else 0
             for side in (end, leaving)
         ]
         kept = (lengths >= trim[0]) & (lengths <= lengths[-1] - trim[1])

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.errors import StrokeError
 from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Floats, Window
 
@@ -23,13 +22,6 @@ class Source:
 
     scan: Scan
     bands: Sequence[int] | None = None
-
-    def __post_init__(self) -> None:
-        if self.bands and max(self.bands) >= self.scan.band_count:
-            raise StrokeError(
-                f"A band was chosen that the scan does not have: it has {self.scan.band_count}. "
-                "Choose among those, or use all."
-            )
 
     @property
     def band_count(self) -> int:
@@ -80,3 +72,9 @@ def window_at(centre: Any, shape: Any, bounds: Window) -> Window:
     corner = np.clip(np.round(centre - size / 2), bounds[:2], np.subtract(bounds[2:], size))
     top, left = (int(value) for value in corner)
     return Window(top, left, top + int(size[0]), left + int(size[1]))
+
+
+def share_inside(points: Floats, window: Window) -> float:
+    """The share of the (n, 2) points that lie on pixels of `window`."""
+    pixels = points + 0.5
+    return float(((pixels >= window[:2]) & (pixels < window[2:])).all(axis=1).mean())

@@ -8,10 +8,11 @@ import numpy as np
 from napari_stroke.errors import StrokeError
 from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Character, Document, Window
+from napari_stroke.model.checks import check_bands
 from napari_stroke.trace.alignment import align
 from napari_stroke.trace.appearance import Grid, appearance
 from napari_stroke.trace.learning import taught_pen
-from napari_stroke.trace.marks import Marks, discs_of, pen_radius_of
+from napari_stroke.trace.marks import Marks, discs_of, pen_radius_of, strokes_in
 from napari_stroke.trace.pen_paths import PenPath
 from napari_stroke.trace.placing import place_nodes, proposed_stroke
 from napari_stroke.trace.polyline import resampled
@@ -37,6 +38,7 @@ def reuse_letter(
         raise StrokeError("That character shows no ink to go by. Choose a well restored one.")
     if not (-0.5 <= row <= scan.shape[0] - 0.5 and -0.5 <= column <= scan.shape[1] - 0.5):
         raise StrokeError("That click is off the scan. Click on another example of the letter.")
+    check_bands(document.settings, scan.band_count)
     radius = pen_radius_of(strokes)
     grid, whole = Grid.for_pen(radius), Window.whole(scan.shape)
     source = Source(scan, document.settings.bands)
@@ -53,13 +55,7 @@ def reuse_letter(
 
     size = np.ptp(np.vstack(lines), axis=0).max()
     area = Window.around([(row, column)], 1.4 * size + _SURROUNDINGS * radius).overlap(whole)
-    nearby = [
-        s
-        for c in document.kept
-        for s in c.strokes
-        if s.nodes and not s.window.overlap(area).is_empty
-    ]
-    taken = Marks(nearby, radius)
+    taken = Marks(strokes_in(document.kept, area), radius)
     if taken.cover(np.array([row, column])):
         raise StrokeError("There is a stroke there already. Reject or delete it first.")
     look = appearance(source, area, grid, mixes)
@@ -68,7 +64,10 @@ def reuse_letter(
     click = grid.from_scan((row, column), area)
     aligned, match = align([line / grid.step for line in lines], ink, click, grid.radius)
     if match < _LEAST_MATCH:
-        raise StrokeError("No ink of that shape is there. Click on another example of the letter.")
+        raise StrokeError(
+            "No ink of that shape is there, or it has strokes already. "
+            "Click on another example of the letter."
+        )
     yield 0.7
 
     paths = [PenPath(resampled(line, 1.0), np.empty((0, 2))) for line in aligned]

@@ -10,11 +10,14 @@ from napari_stroke.model import Floats
 from napari_stroke.trace.grouping import touching
 from napari_stroke.trace.pen_paths import PenPath
 from napari_stroke.trace.reduced import Mask
-from napari_stroke.trace.skeleton import STRENGTH
+from napari_stroke.trace.skeleton import RADIUS, STRENGTH
 
 _CHANCE_STRENGTH = 0.28  # what a chain of stains reaches
 _WEAK = (0.31, 0.41)  # below these strengths a figure is wholly, or partly, clutter
+_SMALLEST_DOT = 1.2  # the area of a speck, in units in which a full dot of the pen has 2
 _FARTHEST_FROM_WRITING = 80.0  # pen radii
+_SHORTEST_CRACK = 25.0  # pen radii from end to end
+_JAGGED = 0.25  # pen radii from the smoothed course, most of the way
 _LONGEST_CROSSING = 7.0  # pen radii that a new stroke may run over an old one
 _SHORTEST_REMAINDER = 2.5
 
@@ -31,18 +34,19 @@ def writing(paths: Sequence[PenPath], pen_radius: float, trusted: Floats) -> lis
     points = [np.vstack([paths[index].points for index in figure]) for figure in figures]
     lengths = np.array([len(part) / pen_radius + 2 for part in points])
     strengths = [np.percentile(part[:, STRENGTH], 80) for part in points]
-    clutter = np.average(np.interp(strengths, _WEAK, (1, 0)), weights=lengths) ** 2
+    cracks = np.array([_is_crack([paths[i] for i in figure], pen_radius) for figure in figures])
+    weakness = np.maximum(np.interp(strengths, _WEAK, (1, 0)), cracks)
+    clutter = np.average(weakness, weights=lengths) ** 2
     surplus = [np.maximum(part[:, STRENGTH] - _CHANCE_STRENGTH, 0).sum() for part in points]
     merits = np.array(surplus) / pen_radius
 
-    certain = [
-        p[:, :2] for p, merit in zip(points, merits, strict=True) if merit > 0.5 + 6 * clutter
-    ]
+    certain = [points[k][:, :2] for k in np.flatnonzero((merits > 0.5 + 6 * clutter) & ~cracks)]
     landmarks = KDTree(np.vstack([trusted, *certain]))
     return [
         paths[index]
         for figure, part, merit, length in zip(figures, points, merits, lengths, strict=True)
         if merit + 0.02 * length >= 0.7 * clutter
+        and np.median(part[:, RADIUS]) ** 2 * length >= _SMALLEST_DOT * pen_radius**2
         and landmarks.query(part[::4, :2])[0].min() < _FARTHEST_FROM_WRITING * pen_radius
         for index in figure
     ]
@@ -63,3 +67,18 @@ def uncovered(path: PenPath, covered: Mask, pen_radius: float) -> Iterator[PenPa
             previous = run.stop
     for (run,) in ndimage.find_objects(ndimage.label(new)[0]):
         yield PenPath(path.points[run], path.landmarks)
+
+
+def _is_crack(figure: Sequence[PenPath], pen_radius: float) -> bool:
+    """Whether it mostly runs far in a zigzag. So may a cursive word, which only proves nothing."""
+    jagged = 0
+    for path in figure:
+        points = path.points[:, :2]
+        if np.hypot(*(points[-1] - points[0])) > _SHORTEST_CRACK * pen_radius:
+            close, smooth = (
+                ndimage.gaussian_filter1d(points, sigma * pen_radius, axis=0, mode="nearest")
+                for sigma in (0.5, 3)
+            )
+            if np.median(np.hypot(*(close - smooth).T)) > _JAGGED * pen_radius:
+                jagged += len(points)
+    return jagged > 0.6 * sum(len(path.points) for path in figure)

@@ -1,7 +1,9 @@
 """The middle lines of the ink, found tile by tile and cut into branches at their junctions."""
 
 from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, sparse
 from skimage.morphology import remove_small_holes, skeletonize
 
+from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.model import Floats, Window
 from napari_stroke.trace.appearance import appearance
 from napari_stroke.trace.learning import InkModel
@@ -16,13 +19,14 @@ from napari_stroke.trace.lines import smoothed
 from napari_stroke.trace.polyline import arc_lengths
 from napari_stroke.trace.reduced import Source
 
-ROW, COLUMN, RADIUS, STRENGTH = range(4)
+RADIUS, STRENGTH = 2, 3  # columns of a point, after its row and column
 
-_TILE = 640  # working pixels
-_MARGIN = 48  # farther than any filter or the thinning looks, so that tiles agree where they meet
+_TILE = 512  # working pixels
+_FINE_TILE = 1400  # the pixels in which texture is measured
+_MOST_THREADS = 4  # each holds a tile
+_MARGIN = 48  # farther than the filters and the thinning look, so that tiles meet
 _THRESHOLD = 0.45
-_SMOOTH = 0.3
-_SPUR = 0.6
+_SPUR = 0.6  # of a pen's width: how far a branch must stand out to be a stroke
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,28 +53,39 @@ def skeleton_points(
     source: Source, area: Window, model: InkModel
 ) -> Generator[float, None, Floats]:
     """The skeleton's pixels, counted from the corner of `area`. Yields progress, 0 to 1."""
-    step, radius = model.grid.step, model.grid.radius
-    height, width = (size // step for size in area.shape)
+    height, width = (size // model.grid.step for size in area.shape)
+    side = min(_TILE, _FINE_TILE // model.grid.detail)
+    corners = product(range(0, height, side), range(0, width, side))
     whole = Window(0, 0, height, width)
-    corners = list(product(range(0, height, _TILE), range(0, width, _TILE)))
+    tiles = [Window(top, left, top + side, left + side).overlap(whole) for top, left in corners]
     found = [np.empty((0, 4))]
-    for number, (top, left) in enumerate(corners, start=1):
-        tile = Window(top, left, top + _TILE, left + _TILE).overlap(whole)
-        padded = Window.around([tile[:2], np.subtract(tile[2:], 1)], _MARGIN).overlap(whole)
-        on_scan = Window(*(np.multiply(padded, step) + np.tile(area[:2], 2)).tolist())
-        look = appearance(source, on_scan, model.grid, model.mixes)
-        probability = model.probability(look)
-        ink = smoothed(probability, _SMOOTH * radius) > _THRESHOLD
-        if ink.any() and not ink.all():
-            ink = remove_small_holes(ink, max_size=round(0.6 * radius**2))
-            core = tile.within(padded)
-            middle = skeletonize(ink)[core]
-            radii = ndimage.distance_transform_edt(ink)[core][middle]
-            strength = model.strength(look, probability)
-            pixels = np.argwhere(middle) + tile[:2]
-            found.append(np.column_stack([pixels, radii, strength[core][middle]]))
-        yield number / len(corners)
+    pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
+    try:
+        for points in pool.map(partial(_tile_points, source, area, model, whole), tiles):
+            found.append(points)
+            yield (len(found) - 1) / len(tiles)
+    finally:
+        pool.shutdown(cancel_futures=True)
     return np.vstack(found)
+
+
+def _tile_points(
+    source: Source, area: Window, model: InkModel, whole: Window, tile: Window
+) -> Floats:
+    radius = model.grid.radius
+    padded = Window.around(np.reshape(tile, (2, 2)), _MARGIN).overlap(whole)
+    on_scan = Window(*(np.multiply(padded, model.grid.step) + np.tile(area[:2], 2)).tolist())
+    look = appearance(source, on_scan, model.grid, model.mixes)
+    probability = model.probability(look)
+    ink = smoothed(probability, 0.3 * radius) > _THRESHOLD
+    core = tile.within(padded)
+    if not ink[core].any() or ink.all():
+        return np.empty((0, 4))
+    ink = remove_small_holes(ink, max_size=round(0.6 * radius**2))
+    middle = skeletonize(ink)[core]
+    radii = ndimage.distance_transform_edt(ink)[core][middle]
+    strengths = model.strength(look, probability)[core][middle]
+    return np.column_stack([np.argwhere(middle) + tile[:2], radii, strengths])
 
 
 def branches(points: Floats, pen_radius: float) -> list[Branch]:
@@ -88,7 +103,7 @@ def branches(points: Floats, pen_radius: float) -> list[Branch]:
 
 def _links(pixels: NDArray[np.int64]) -> dict[int, list[int]]:
     """Each pixel's neighbours, but for diagonal ones that a third pixel already joins it to."""
-    width = int(pixels[:, COLUMN].max()) + 2
+    width = int(pixels[:, 1].max()) + 2
     keys = pixels @ [width, 1]
     order = np.argsort(keys)
 
