@@ -12,6 +12,7 @@ from qtpy.QtWidgets import QAbstractButton, QApplication, QFileDialog
 
 import napari_stroke as ns
 from napari_stroke.gui import fitter
+from napari_stroke.gui.export_panel import ExportPanel
 from napari_stroke.model import edits
 from tests import synthetic
 from tests.gui.hands import ARCH, BAR, BROKEN, CONTROL, LEFT, RIGHT, SHIFT, STEM, page_image
@@ -73,6 +74,7 @@ def test_a_whole_sitting(hands, tmp_path):
     np.testing.assert_array_equal(hands.viewer.layers["sherd"].data, page_image())
     np.testing.assert_array_equal(hands.layer("labels").data, drawn.labels())
 
+    hands.page.findChild(ExportPanel).choice.setCurrentText("Label image")
     type_into_next_dialog(tmp_path / "out.tif")
     hands.push("Export")
     np.testing.assert_array_equal(tifffile.imread(tmp_path / "out.tif"), drawn.labels())

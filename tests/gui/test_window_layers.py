@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import tifffile
 from napari.settings import get_settings
 from PIL import Image
 
@@ -91,7 +92,7 @@ def test_naparis_own_tools_edit_the_document(hands):
     layer.add(BAR[1:])
     np.testing.assert_array_equal(hands.session.stroke.points, BAR)
 
-    layer.mode = "select"
+    layer.mode, layer.selected_data = "select", set()
     steps = len(hands.session.history.past)
     hands.drag(BAR[2], (50, 130), (50, 120))
     assert hands.session.stroke.points[2] == pytest.approx((50, 120), abs=1)
@@ -163,8 +164,8 @@ def test_one_key_shows_the_bare_ink(hands):
     hands.start()
     hands.draw(BAR)
     hands.layer("nodes").visible = False
-    hands.click(*BROKEN[:2])
-    hands.press("H")
+    hands.click(*BROKEN)
+    hands.press("H", "U")
     assert [layer.name for layer in hands.viewer.layers if layer.visible] == ["Image"]
     hands.press("H")
     assert [layer.name for layer in hands.viewer.layers if not layer.visible] == ["nodes"]
@@ -196,11 +197,12 @@ def test_the_results_cannot_be_painted_or_drawn_on(hands):
         assert hands.layer(kind).mode == "pan_zoom"
 
 
-def test_two_scans_keep_separate_documents(hands):
+def test_two_scans_keep_separate_documents(hands, tmp_path):
     hands.start(name="first")
     hands.draw(BAR)
     first = hands.editor
-    second_image = hands.viewer.add_image(page_image()[::-1], name="second")
+    tifffile.imwrite(tmp_path / "second.tif", page_image()[::-1])
+    (second_image,) = hands.viewer.open(tmp_path / "second.tif")
     hands.push("Start")
     hands.draw(BAR[:2])
     hands.draw(BROKEN)

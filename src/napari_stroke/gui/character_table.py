@@ -195,7 +195,7 @@ class CharacterTable(QWidget):
         if self.letter.text().strip() != (letter := character.letter if character else ""):
             self.letter.setText(letter)
         waiting = len(self.model.waiting)
-        self._next.setText(f"Review {waiting}" if waiting else "Review")
+        self._next.setText(f"Review ({waiting})" if waiting else "Review")
 
     def _on_row(self, *_: Any) -> None:
         rows = self.table.selectionModel().selectedRows()

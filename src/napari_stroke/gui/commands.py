@@ -65,7 +65,7 @@ def paste_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = No
 
 def insert_node(session: Session, index: int, node: Node) -> None:
     check_on_scan(session.document, [node])
-    document = edits.insert_node(session.document, _in_hand(session).id, index, node)
+    document = edits.insert_node(session.document, in_hand(session).id, index, node)
     session.commit(document, "Insert node", replace(session.selection, node_indices=(index,)))
 
 
@@ -116,11 +116,11 @@ def delete_nodes(session: Session) -> None:
 
 
 def delete_stroke(session: Session) -> None:
-    session.commit(edits.delete_strokes(session.document, [_in_hand(session).id]), "Delete stroke")
+    session.commit(edits.delete_strokes(session.document, [in_hand(session).id]), "Delete stroke")
 
 
 def reverse_stroke(session: Session) -> None:
-    stroke = _in_hand(session)
+    stroke = in_hand(session)
     indices = tuple(len(stroke.nodes) - 1 - index for index in session.selection.node_indices)
     selection = replace(session.selection, node_indices=indices)
     session.commit(edits.reverse_stroke(session.document, stroke.id), "Reverse stroke", selection)
@@ -180,14 +180,14 @@ def review(session: Session, status: Status) -> None:
         review_next(session)
 
 
-def _in_hand(session: Session) -> Stroke:
+def in_hand(session: Session) -> Stroke:
     if session.stroke is None:
         raise StrokeError("No stroke is in hand. Click one first.")
     return session.stroke
 
 
 def _selected_nodes(session: Session) -> tuple[Stroke, tuple[int, ...]]:
-    stroke = _in_hand(session)
+    stroke = in_hand(session)
     if not session.selection.node_indices:
         raise StrokeError("No node is selected. Click one first.")
     return stroke, session.selection.node_indices
@@ -196,9 +196,9 @@ def _selected_nodes(session: Session) -> tuple[Stroke, tuple[int, ...]]:
 def _with_another(
     session: Session, prompt: str, action: Callable[[Stroke, Stroke | None], None]
 ) -> None:
-    _in_hand(session)
+    in_hand(session)
     session.claim_click(
-        prompt, lambda row, column: action(_in_hand(session), stroke_at(session, row, column))
+        prompt, lambda row, column: action(in_hand(session), stroke_at(session, row, column))
     )
 
 

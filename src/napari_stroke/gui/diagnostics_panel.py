@@ -111,6 +111,7 @@ class DiagnosticsPanel(QWidget):
             for k, (name, values) in enumerate(self.history.energies.items()):
                 colour, dashes = _LINES[k % len(_LINES)]
                 energy.plot(values, dashes, color=colour, label=name, linewidth=1.2)
+            energy.locator_params("x", integer=True)
             energy.axvline(number, color=ink, linewidth=0.6)
             energy.legend(
                 fontsize=7,

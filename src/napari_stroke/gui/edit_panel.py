@@ -1,15 +1,18 @@
 """The buttons that change the stroke in hand and its nodes."""
 
+from collections.abc import Callable
 from functools import partial
 
 from qtpy.QtWidgets import QGridLayout, QWidget
 
 from napari_stroke.gui import commands
 from napari_stroke.gui.controls import button, plain_label
+from napari_stroke.gui.fitter import Fitter
 from napari_stroke.gui.session import Session
 
 _WIDER = 1.12
-_NODE_BUTTONS = (
+_Button = tuple[str, Callable[[Session], None], str, str | None]  # text, command, tip and key
+_NODE_BUTTONS: tuple[_Button, ...] = (
     ("Pin", commands.toggle_pin, "Make the stroke pass exactly through the node, or free it", "K"),
     ("Delete node", commands.delete_nodes, "Delete the node, as the Delete key does", None),
     ("Split here", commands.split_stroke, "Cut the stroke in two at the node", "Shift-K"),
@@ -32,7 +35,7 @@ _NODE_BUTTONS = (
         None,
     ),
 )
-_STROKE_BUTTONS = (
+_STROKE_BUTTONS: tuple[_Button, ...] = (
     ("Reverse", commands.reverse_stroke, "Turn the pen's direction round", "Shift-R"),
     ("Join to…", commands.join_strokes, "Join the stroke to the one that you click next", "J"),
     (
@@ -48,7 +51,7 @@ _STROKE_BUTTONS = (
 class EditPanel(QWidget):
     """Says which stroke is in hand, and holds what can be done to it."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, fitter: Fitter) -> None:
         super().__init__()
         self._session = session
         self._summary = plain_label()
@@ -56,7 +59,22 @@ class EditPanel(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(4)
         grid.addWidget(self._summary, 0, 0, 1, 3)
-        for title, buttons in ("Selected node", _NODE_BUTTONS), ("Whole stroke", _STROKE_BUTTONS):
+        refits: tuple[_Button, ...] = (
+            (
+                "Refit",
+                lambda s: fitter.restore([commands.in_hand(s).id]),
+                "Fit the stroke again, with the present settings",
+                None,
+            ),
+            (
+                "Refit all",
+                lambda s: fitter.restore([stroke.id for stroke in s.document.strokes]),
+                "Fit every stroke of the document again, with the present settings",
+                None,
+            ),
+        )
+        groups = {"Selected node": _NODE_BUTTONS, "Whole stroke": (*_STROKE_BUTTONS, *refits)}
+        for title, buttons in groups.items():
             grid.addWidget(plain_label(title), grid.rowCount(), 0, 1, 3)
             first_row = grid.rowCount()
             for place, (text, command, tip, key) in enumerate(buttons):

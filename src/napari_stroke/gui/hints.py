@@ -12,9 +12,11 @@ NODE_RULES = """<b>Click along each stroke in pen order</b> (after Sober and Lev
 </ol>"""
 
 
-def hint_before_start(*, has_image: bool, has_nodes: bool) -> str:
+def hint_before_start(*, has_image: bool, has_nodes: bool, has_bands: bool) -> str:
     if not has_image:
         return "Press Open and choose a scan or a document, or try File > Open Sample."
+    if has_bands:
+        return "Under Scan, choose one image or all as its bands. Then press Start."
     if has_nodes:
         return "Press Restore to fit the nodes that you have, or Start to click your own."
     return "Press Start, then click along a stroke."
@@ -36,7 +38,7 @@ def hint(editor: Editor, *, is_warm: bool) -> str:
     if stroke and selection.drawing:
         if len(stroke.nodes) == 1:
             return "Click the next point on the stroke. For a dot, press W."
-        return "Click on along the stroke. W ends the stroke, Q the whole character."
+        return "Click the next point. W ends the stroke, Q the whole character."
     if stroke:
         return "Drag a node, or click to add one. Q puts the stroke down; W adds another to it."
     if selection.drawing:

@@ -13,7 +13,6 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from napari_stroke.errors import StrokeError
 from napari_stroke.gui import commands
 from napari_stroke.gui.bands_panel import BandsPanel
 from napari_stroke.gui.character_table import CharacterTable
@@ -23,6 +22,7 @@ from napari_stroke.gui.edit_panel import EditPanel
 from napari_stroke.gui.editor import Editor
 from napari_stroke.gui.export_panel import ExportPanel
 from napari_stroke.gui.similar_panel import SimilarPanel
+from napari_stroke.gui.suggest_panel import SuggestPanel
 from napari_stroke.model import edits
 
 
@@ -78,23 +78,13 @@ class Page(QWidget):
     def _make_tabs(self) -> QTabWidget:
         session = self._editor.session
         diagnostics = Fold("Diagnostics", self.diagnostics)
-        refit = row(
-            button(
-                session,
-                "Refit this stroke",
-                self._refit_one,
-                "Fit the stroke in hand with the present settings",
-            ),
-            button(
-                session, "Refit all", self._refit_all, "Fit every stroke with the present settings"
-            ),
-        )
         tabs = QTabWidget()
         tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         similar = Fold("Similar characters", SimilarPanel(session))
         tabs.addTab(_tab(column(self.characters, similar), fill=True), "Characters")
-        tabs.addTab(_tab(column(EditPanel(session), refit, diagnostics)), "Edit")
+        tabs.addTab(_tab(column(EditPanel(session, self._editor.fitter), diagnostics)), "Edit")
+        tabs.addTab(_tab(SuggestPanel(session)), "Suggest")
         tabs.addTab(_tab(BandsPanel(session)), "Bands")
         tabs.addTab(_tab(ExportPanel(session)), "Export")
         return tabs
@@ -115,14 +105,6 @@ class Page(QWidget):
     def _on_follow(self, trace: bool) -> None:
         session = self._editor.session
         session.commit(edits.set_settings(session.document, trace=trace), "Follow the ink")
-
-    def _refit_one(self) -> None:
-        if (stroke := self._editor.session.stroke) is None:
-            raise StrokeError("No stroke is in hand. Click one first.")
-        self._editor.fitter.restore([stroke.id])
-
-    def _refit_all(self) -> None:
-        self._editor.fitter.restore([stroke.id for stroke in self._editor.session.document.strokes])
 
 
 def _tab(content: QWidget, *, fill: bool = False) -> QScrollArea:

@@ -47,6 +47,11 @@ class Pickers(Container):
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
             )
 
+    @property
+    def has_bands(self) -> bool:
+        """Whether several layers could be the bands of one scan."""
+        return any(isinstance(c, FreeLayers) and len(c.layers) > 1 for c in self.scan.choices)
+
     def refresh(self, prefer: Layer | None = None) -> None:
         """List the layers as they are now, and choose the current editor or else `prefer`."""
         with self.scan.changed.blocked():

@@ -8,7 +8,7 @@ from magicgui.widgets import Container, PushButton
 from napari.layers import Image, Layer
 from napari.viewer import Viewer
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QLabel, QScrollArea, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import dialogs, opening
@@ -32,9 +32,10 @@ class StrokeWidget(Container):
         workspace = Workspace.of(napari_viewer)
         # A widget that is opened again takes over the controls of the one that was closed.
         earlier, workspace.widget = workspace.widget, self
-        self.dock: Dock = Dock(workspace) if earlier is None else earlier.dock
+        self.area: QScrollArea = earlier.area if earlier is not None else scrolling(Dock(workspace))
+        self.dock = self.area.widget()
         self.margins = (4, 4, 4, 2)
-        self.native.layout().addWidget(scrolling(self.dock))
+        self.native.layout().addWidget(self.area)
         self.native.setMinimumWidth(360)
         self.native.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
 
@@ -135,6 +136,7 @@ class Dock(QWidget):
         """The editor of the chosen scan, begun now if need be."""
         choice = self.pickers.scan.value
         if isinstance(choice, FreeLayers):
+            _bring_into_view(self.workspace.viewer, choice.layers)
             put_bands_first(self.workspace.viewer, choice.layers)
             scan = scan_from_layers(choice.layers)
             settings = replace(self.settings.settings, bands=None)
@@ -169,7 +171,10 @@ class Dock(QWidget):
         self._on_jobs()
 
     def _on_layers(self, event: Any) -> None:
-        self.pickers.refresh(event.value if event.type == "inserted" else None)
+        layer = event.value if event.type == "inserted" else None
+        if isinstance(layer, Image) and (layer.source.path or layer.source.sample):
+            self.workspace.switch_to(None)  # an image that was just opened is the next scan
+        self.pickers.refresh(layer)
         self._update()
 
     def _on_active_layer(self, event: Any) -> None:
@@ -177,9 +182,6 @@ class Dock(QWidget):
         layer: Layer | None = event.value
         if layer is not None and (owner := self.workspace.owner_of(layer)):
             self.workspace.switch_to(owner)
-        elif isinstance(layer, Image) and (layer.source.path or layer.source.sample):
-            self.workspace.switch_to(None)
-            self.pickers.refresh(layer)
         self._update()
 
     def _on_scan_picked(self, choice: Editor | FreeLayers | None) -> None:
@@ -197,7 +199,9 @@ class Dock(QWidget):
         self.hint.setText(
             hint(editor, is_warm=self.workspace.jobs.idle)
             if editor
-            else hint_before_start(has_image=has_image, has_nodes=has_nodes)
+            else hint_before_start(
+                has_image=has_image, has_nodes=has_nodes, has_bands=self.pickers.has_bands
+            )
         )
         self.save.enabled = self.save_as.enabled = editor is not None
         self.save.text = "Save •" if editor and editor.session.unsaved else "Save"
@@ -215,3 +219,13 @@ class Dock(QWidget):
                 self.message.move_on()
         self.restore.visible = has_image and (has_nodes or is_unfitted)
         self.settings.follow()
+
+
+def _bring_into_view(viewer: Viewer, chosen: tuple[Image, ...]) -> None:
+    """Nobody should click on one image while another is fitted."""
+    layers = viewer.layers
+    if not any(layer.visible for layer in chosen):
+        chosen[-1].visible = True
+    shown = [layer for layer in layers if isinstance(layer, Image) and layer.visible]
+    if shown[-1] not in chosen:
+        layers.move_multiple([layers.index(layer) for layer in chosen], layers.index(shown[-1]) + 1)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from napari.layers import Points
+from napari.settings import get_settings
 from napari.utils.colormaps.standardize_color import transform_color
 
 from napari_stroke.gui import commands
@@ -15,7 +16,9 @@ from napari_stroke.gui.layers.view import PROPOSED_COLOUR, LayerView, Strokes
 from napari_stroke.gui.session import Session
 from napari_stroke.model import Node, edits
 
-_CLICKED, _PROPOSED, _HOLLOW = transform_color(["white", PROPOSED_COLOUR, "#ffffff30"])
+_CLICKED, _PROPOSED, _FIRST, _SELECTED = transform_color(
+    ["white", PROPOSED_COLOUR, "#009e73", "#d55e00"]
+)
 _HANDLE = 11  # pixels of the screen across a node of the stroke in hand
 
 
@@ -38,29 +41,45 @@ class NodeView(LayerView):
         self._rows: list[tuple[int, int]] = []  # each point's stroke id and place in that stroke
         self._positions = np.empty((0, 2))
         self._sizes = np.empty(0)
+        self._selected: tuple[int, ...] = ()
         self._drawing = False
         self._stale = False
         self._under_way: str | None = None  # what napari has announced and not yet finished
         self._gesture: object = None
         layer.events.data.connect(self._on_data)
         # Pasting, resizing and the steps of a drag emit no data event.
-        layer.events.set_data.connect(self._on_refresh)
+        layer.events.set_data.connect(self._on_refresh, position="first")
         if in_hand:
             session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
             layer.selected_data.events.items_changed.connect(self._on_selection)
 
     def draw(self, strokes: Strokes) -> None:
-        self._drawing = True
+        is_new = self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes)
+        self._strokes, self._stale = strokes, False
+        selected = self.session.selection.node_indices if self._in_hand else ()
+        if not is_new and selected == self._selected:
+            return
+        self._selected, self._drawing = selected, True
         try:
-            if self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes):
-                with self.redrawing():
+            with self.redrawing():
+                if is_new:
                     self._fill(strokes)
-            self._strokes, self._stale = strokes, False
-            selected = set(self.session.selection.node_indices)
-            if self._in_hand and selected != set(self.layer.selected_data):
-                self.layer.selected_data = selected
+                self._colour()
+            if self._in_hand and set(selected) != set(self.layer.selected_data):
+                self.layer.selected_data = set(selected)
         finally:
             self._drawing = False
+
+    def _colour(self) -> None:
+        nodes = [node for shown in self._strokes.values() for node in shown.stroke.nodes]
+        colours = np.array([_PROPOSED if node.proposed else _CLICKED for node in nodes])
+        if not nodes:
+            return
+        if self._in_hand:
+            colours[0], colours[list(self._selected)] = _FIRST, _SELECTED
+        colours[[node.radius is not None for node in nodes], 3] = 0.3  # these cover the ink
+        if not np.array_equal(self.layer.face_color, colours):
+            self.layer.face_color = colours
 
     def _fill(self, strokes: Strokes) -> None:
         layer = self.layer
@@ -84,16 +103,11 @@ class NodeView(LayerView):
             "radius": radii,
         }
         symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for n in nodes]
-        colours = np.array(
-            [_HOLLOW if n.radius else _PROPOSED if n.proposed else _CLICKED for n in nodes]
-        )
         # Each assignment redraws the layer, so only what differs is assigned.
         if not np.array_equal(layer.size, self._sizes):
             layer.size = self._sizes
         if self._in_hand and list(layer.symbol) != symbols:  # too slow for thousands of nodes
             layer.symbol = symbols
-        if not np.array_equal(layer.face_color, colours):
-            layer.face_color = colours
         borders = np.where(np.isnan(radii), 0.15, 0.06) * self._in_hand
         if not np.array_equal(layer.border_width, borders):
             layer.border_width = borders
@@ -107,7 +121,7 @@ class NodeView(LayerView):
         return 0.5 * float(np.median(radii)) if radii else 3.0
 
     def _on_zoom(self, _event: Any) -> None:
-        if self._rows and not self._under_way:
+        if self._rows and not (self._under_way or self._drawing):
             radii = [node.radius for shown in self._strokes.values() for node in shown.stroke.nodes]
             plain = self._plain_size(self._strokes)
             self._sizes = np.array([2 * radius if radius else plain for radius in radii])
@@ -124,11 +138,15 @@ class NodeView(LayerView):
         action = str(event.action)
         if action.endswith("ing"):
             self._under_way, self._gesture = action, object()
+            if action == "removing":  # napari would highlight points that are gone
+                self.layer.selected_data = set()
         else:
             self._read(removed=event.data_indices)
             self._under_way = None
 
     def _on_refresh(self, _event: Any) -> None:
+        if get_settings().experimental.async_:
+            self.layer.set_view_slice()  # a slice made in the background may name deleted points
         same_count = len(self.layer.data) == len(self._rows)
         is_drag = self._in_hand and self._under_way == "changing" and same_count
         if not self._drawing and (is_drag or not self._under_way):
@@ -159,6 +177,9 @@ class NodeView(LayerView):
         if not changes and not added:
             return
         session, is_paste = self.session, self._under_way is None
+        if is_paste:  # napari copies in the order of selection, which is not the pen's
+            drawn = {tuple(position): k for k, position in enumerate(self._positions.tolist())}
+            added.sort(key=lambda node: drawn.get((node.row, node.column), count))
         self._stale = True
         with session.reporting():
             if changes:

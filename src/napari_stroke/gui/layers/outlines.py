@@ -51,7 +51,7 @@ class HandOutlineView(LayerView):
         character = self.session.character
         if shown is None and character:
             corners = np.reshape([stroke.window for stroke in character.strokes], (-1, 2))
-            self.draw_box(Window.around(corners, 0.06 * np.ptp(corners, axis=0).max()))
+            self.draw_box(Window.around(corners, 0.03 * np.ptp(corners, axis=0).max()))
         elif shown is None:
             self.draw_box(None)
         elif not self._awaits_fit(shown.stroke) and _look(shown) != _look(self._shown):
@@ -67,7 +67,7 @@ class HandOutlineView(LayerView):
     def draw_box(self, box: Window | None) -> None:
         if self._shown or box != self._box:
             self._shown, self._box = None, box
-            self._replace([box_path(box, self.session.screen_pixel)] if box else [])
+            self._replace([box_path(box, 2 * self.session.screen_pixel)] if box else [])
 
     def _awaits_fit(self, stroke: Stroke) -> bool:
         """Whether the old outline should stay a moment, which is calmer than a flicker."""

@@ -38,14 +38,14 @@ def stroke_paths(shown: Shown) -> list[Path]:
     if fit is None:
         return _drawable([Path("nodes", shown.stroke.points, colour, 0.5)])
     radius = max(float(fit.spline.control[:, 2].mean()), 0.5)
-    width = 0.12 * 2 ** round(np.log2(radius + 1))  # in steps, as restyling a layer takes time
+    width = 0.1 * 1.3 ** round(np.log(radius + 1) / np.log(1.3))  # in steps: restyling is slow
     rings = shapely.get_rings(outline(fit.spline, tolerance=max(0.15, 0.03 * radius)))
     paths = [Path("outline", shapely.get_coordinates(ring), colour, width) for ring in rings]
     paths.append(Path("skeleton", skeleton(fit.spline, 0.1 * radius), colour, 0.5 * width))
     if shown.status != "rejected":
         for start, stop in fit.inferred:
             hatching = _hatching(fit.spline, start, stop, radius)
-            paths.append(Path("inferred", hatching, INFERRED_COLOUR, 1.8 * width))
+            paths.append(Path("inferred", hatching, INFERRED_COLOUR, 1.6 * width))
     return _drawable(paths)
 
 
@@ -58,7 +58,7 @@ def box_path(window: Window, width: float) -> Path:
 def _hatching(spline: Spline, start: float, stop: float, radius: float) -> Floats:
     """A zigzag from edge to edge, so that inferred ink differs by pattern as well as colour."""
     first, last = spline.length_to([start, stop])
-    lengths = np.linspace(first, last, max(3, round((last - first) / (0.6 * radius)) + 1))
+    lengths = np.linspace(first, last, max(6, round((last - first) / (0.5 * radius)) + 1))
     discs = spline(spline.parameter_at(lengths))
     behind, ahead = (spline(spline.parameter_at(lengths + s * radius))[:, :2] for s in (-0.5, 0.5))
     heading = np.arctan2(*(ahead - behind).T)

@@ -72,6 +72,8 @@ class LayerView:
         events = self.layer.events
         with events.data.blocker(), events.set_data.blocker(), events.highlight.blocker():
             yield
+        if not self.layer.visible:  # napari does not keep a hidden layer's slice up to date
+            self.layer.set_view_slice()
         events.set_data()
 
     def _lock(self, _event: Any = None) -> None:
