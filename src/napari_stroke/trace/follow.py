@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from scipy import ndimage
+from scipy import ndimage, signal
 
 from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Document, Floats, Node, Stroke, Window
@@ -15,7 +15,7 @@ from napari_stroke.trace.follow_path import HEADINGS, cheapest_path
 from napari_stroke.trace.follow_pen import Pen, learn_pen
 from napari_stroke.trace.pen_paths import PenPath
 from napari_stroke.trace.placing import place_nodes
-from napari_stroke.trace.polyline import resampled
+from napari_stroke.trace.polyline import arc_lengths, resampled
 from napari_stroke.trace.reduced import Source
 
 _STRETCHES_PER_MAP = 6
@@ -25,19 +25,22 @@ _TEACHING_NODES = 20
 
 # Lengths are in pen radii. Crossing one pen radius of bare ground costs 1.
 _SHORTEST_CHORD = 2.0
-_MARGIN = (9.0, 22.0)
-_MARGIN_SHARE = 0.7
+_MARGIN = (12.0, 32.0)
+_MARGIN_SHARE = 1.2
 _INK_COST = 0.05
 _POWER = 2.0
-_TURN_COST = 0.2  # for each radian
+_TURN_COST = 0.3  # for each radian
 _TURN_COST_AT_NODE = 0.5
 _CLAIMED_SHARE = 0.65  # of a line's worth that is lost when another stroke runs along it
-_INKED_CHORD = 0.55
 _LEAST_INK = 0.25
-_LEAST_SIGNAL = 0.0
-_LEAST_GAIN = 0.03
+_LEAST_SIGNAL = 1.25
+_LEAST_GAIN = 5.5
 _SMOOTH = 0.9
-_LONG = 1e9
+_BORROW = 0.5
+_CORNER_ARM = 2.5
+_CORNER_TURN = 1.1
+_LONGEST_TIP = 6.5
+_TIP_BACK = 1.1
 
 
 def follow_ink(scan: Scan, document: Document, stroke_id: int) -> Stroke:
@@ -111,9 +114,9 @@ def _follow_run(
         return stroke
     lines = LineMap(source, window, pen, points)
     others = [other.points for other in neighbours.near(window, stroke)]
-    known = _claim_inked(
-        lines, [*others, stroke.points[: run.start + 1], stroke.points[run.stop :]]
-    )
+    others += [stroke.points[: run.start + 1], stroke.points[run.stop :]]
+    known = lines.inked(lines.to_cells(np.concatenate([_segments(other) for other in others])))
+    lines.claim(known)
 
     nodes = list(stroke.nodes[: run.start + 1])
     before = lines.to_cells(stroke.points[max(run.start - 1, 0) : run.start + 1])
@@ -126,7 +129,7 @@ def _follow_run(
             nodes += _proposed_nodes(lines, path, pen.radius, known)
         nodes.append(stroke.nodes[k + 1])
         before = lines.to_cells(ends) if path is None else path
-        lines.claim(before)
+        lines.claim(_segments(resampled(before, CELLS)))
     nodes += stroke.nodes[run.stop + 1 :]
     return (
         stroke if len(nodes) == len(stroke.nodes) else replace(stroke, nodes=tuple(nodes), fit=None)
@@ -151,17 +154,8 @@ def _pen_near(
     return learn_pen(source, nodes[nearest[distances[nearest] <= distance]], reach, radius)
 
 
-def _claim_inked(lines: LineMap, polylines: list[Floats]) -> shapely.MultiLineString:
-    """Claim those straight stretches that lie on ink, and return them in cells."""
-    inked = [
-        np.array(ends)
-        for polyline in polylines
-        for ends in pairwise(lines.to_cells(polyline))
-        if lines.ink_along(np.array(ends)) > _INKED_CHORD
-    ]
-    for ends in inked:
-        lines.claim(ends)
-    return shapely.MultiLineString(inked)
+def _segments(polyline: Floats) -> Floats:
+    return np.stack([polyline[:-1], polyline[1:]], axis=1)
 
 
 def _inked_path(lines: LineMap, ends: Floats, before: Floats) -> Floats | None:
@@ -180,16 +174,42 @@ def _inked_path(lines: LineMap, ends: Floats, before: Floats) -> Floats | None:
     ink = lines.ink_along(path)
     if ink < max(_LEAST_INK, _LEAST_SIGNAL * lines.noise):
         return None
-    if ink - lines.ink_along(np.array([start, goal])) < _LEAST_GAIN:
+    # On worn ink and rough ground, some detour always finds a little more by chance.
+    chord = np.array([start, goal])
+    borrowed = max(lines.claimed_along(chord) - lines.claimed_along(path), 0)
+    gain = (ink - lines.ink_along(chord) * (1 - _BORROW * borrowed)) * arc_lengths(path)[-1] / CELLS
+    if gain < _LEAST_GAIN * (max(1 - ink, 0.05) + lines.noise):
         return None
-    return path
+    return _with_sharp_corners(lines, path)
 
 
-def _proposed_nodes(
-    lines: LineMap, path: Floats, radius: float, known: shapely.MultiLineString
-) -> list[Node]:
+def _with_sharp_corners(lines: LineMap, path: Floats) -> Floats:
+    """Draw each tight bend out to the tip of its ink, which a cheapest path cuts off."""
+    path = resampled(path, 0.5)
+    arm = round(2 * _CORNER_ARM * CELLS)
+    if len(path) <= 2 * arm:
+        return path
+    arms = path[arm:] - path[:-arm]
+    arms /= np.linalg.norm(arms, axis=1, keepdims=True) + 1e-9
+    outwards = arms[:-arm] - arms[arm:]
+    sharpness = np.linalg.norm(outwards, axis=1)
+    steps = np.arange(0, _LONGEST_TIP * CELLS, 0.25)
+    corners, _ = signal.find_peaks(sharpness, height=_CORNER_TURN, distance=2 * arm)
+    for k in corners[::-1]:
+        ray = path[k + arm] + steps[:, None] * outwards[k] / sharpness[k]
+        ink = sample(lines.ink, ray)
+        # Ink that goes on and on is another stroke's, and gives an index of 0.
+        tip = int((ink < ink[0] / 2).argmax() - _TIP_BACK * CELLS / steps[1])
+        if tip > 0 and ink[0] > 2 * _LEAST_INK:
+            path = np.vstack([path[: k + 1], ray[tip], path[k + 2 * arm :]])
+    return resampled(np.clip(path, 0, np.subtract(lines.ink.shape, 1)), 0.5)
+
+
+def _proposed_nodes(lines: LineMap, path: Floats, radius: float, known: Floats) -> list[Node]:
     """Nodes at the crossings, gaps and bends of a path, and along its long stretches."""
-    met = shapely.get_parts(shapely.intersection(shapely.LineString(path), known))
+    met = shapely.get_parts(
+        shapely.intersection(shapely.LineString(path), shapely.linestrings(known))
+    )
     crossings = shapely.get_coordinates(met[shapely.get_type_id(met) == 0])
     bare = sample(lines.ink, path) < _LEAST_INK
     gaps = np.flatnonzero(np.diff(bare, prepend=False, append=False)).reshape(-1, 2)

@@ -23,8 +23,10 @@ _BLUR = 0.4
 _ALONG = 1.2  # a line is averaged this far forwards and backwards
 _FLANKS = (2.0, 3.5)  # where ground is expected beside an ordinary line and a bold one
 _FLANK_WEIGHT = 0.5
-_CEILING = 1.1
-_LEVEL = 50
+_CEILING = 1.4
+_LEVEL = 65
+_FULL = 1.0
+_INKED = 0.5
 _CLAIM_WIDTH = 1.0
 
 
@@ -50,15 +52,16 @@ class LineMap:
         extent = step * np.array(mixed.shape)
         height, width = np.maximum(np.rint(extent / cell).astype(int), 3).tolist()
         self._corner, self._cell = np.subtract(window[:2], 0.5), extent / (height, width)
-        resized = Image.fromarray(mixed).resize((width, height), Image.Resampling.BILINEAR)
-        excess = _above_ground(np.array(resized))
+        coarse = _resized(mixed, (height, width))
+        ground = _ground(coarse)
 
-        smooth = ndimage.gaussian_filter(excess, _BLUR * CELLS)
+        smooth = ndimage.gaussian_filter(coarse - ground, _BLUR * CELLS)
         at_nodes = sample(ndimage.maximum_filter(smooth, 3), self.to_cells(nodes))
         level = max(float(np.percentile(at_nodes, _LEVEL)), 0.3)
-        # Clipping first keeps a thin black crack fainter than a wide grey stroke.
-        clipped = np.clip(excess / level, 0, _CEILING)
-        self.ink: Plane = ndimage.gaussian_filter(clipped, _BLUR * CELLS)
+        # Clipping before any blur keeps a thin black crack fainter than a wide grey stroke.
+        capped = np.minimum(mixed, _resized(ground, mixed.shape) + _CEILING * level)
+        excess = np.maximum(_resized(capped, (height, width)) - ground, 0) / level
+        self.ink: Plane = ndimage.gaussian_filter(excess, _BLUR * CELLS)
         self.noise = float(np.diff(np.percentile(smooth, [10, 50]))[0]) / level
         self.lines = _lines(self.ink)
         self.claimed = np.zeros_like(self.lines)
@@ -70,17 +73,26 @@ class LineMap:
         return (cells + 0.5) * self._cell + self._corner
 
     def ink_along(self, cells: Floats) -> float:
-        """The mean of `ink` along a polyline. There is none outside the map."""
-        inside = ndimage.map_coordinates(self.ink, resampled(cells, 0.7).T, order=1)
-        return float(inside.mean())
+        """The mean of `ink` along a polyline."""
+        return float(sample(self.ink, resampled(cells, 0.7)).mean())
 
-    def claim(self, cells: Floats) -> None:
-        """Mark the line along a polyline as taken. Lines that cross it stay free."""
+    def claimed_along(self, cells: Floats) -> float:
+        """The share of a polyline that runs along known strokes."""
         points = resampled(cells, 0.7)
-        if len(points) > 2:
-            angles = np.arctan2(*np.gradient(points, axis=0).T)
-            alike = (np.column_stack([np.sin(angles), np.cos(angles)]) @ HEADINGS[:8].T) ** 2
-            _stamp(self.claimed, points, alike, _CLAIM_WIDTH * CELLS)
+        headings = np.abs(np.diff(points, axis=0) @ HEADINGS[:8].T).argmax(axis=1)
+        rows, columns = np.rint(points[1:]).astype(int).T
+        return float(self.claimed[rows, columns, headings].mean())
+
+    def inked(self, segments: Floats) -> Floats:
+        """Those of these (n, 2, 2) straight segments that lie on ink, where the map shows them."""
+        along = np.linspace(0, 1, 32)[:, None, None]
+        points = (1 - along) * segments[:, 0] + along * segments[:, 1]
+        shown = ((points >= 0) & (points < self.ink.shape)).all(axis=-1).T
+        return segments[((sample(self.ink, points) - _INKED) * shown).sum(axis=1) > 0]
+
+    def claim(self, segments: Floats) -> None:
+        """Mark the lines along (n, 2, 2) segments as taken. Lines that cross them stay free."""
+        _stamp(self.claimed, np.ascontiguousarray(segments), HEADINGS, _CLAIM_WIDTH * CELLS)
 
 
 def sample(plane: Plane, cells: Floats) -> Floats:
@@ -88,12 +100,16 @@ def sample(plane: Plane, cells: Floats) -> Floats:
     return ndimage.map_coordinates(plane, cells.T, order=1, mode="nearest")
 
 
-def _above_ground(mixed: Plane) -> Plane:
+def _resized(plane: Plane, shape: tuple[int, ...]) -> Plane:
+    return np.array(Image.fromarray(plane).resize((shape[1], shape[0]), Image.Resampling.BILINEAR))
+
+
+def _ground(mixed: Plane) -> Plane:
     smooth = ndimage.gaussian_filter(mixed, 0.6 * CELLS)
     size = int(_WIDEST_INK * CELLS) | 1
     floor = ndimage.uniform_filter(ndimage.grey_opening(smooth, size), size)
     # An opening runs along the troughs of the noise, and so lies below the ground's usual level.
-    return mixed - floor - np.percentile(smooth - floor, 40)
+    return floor + np.float32(np.percentile(smooth - floor, 40))
 
 
 def _lines(ink: Plane) -> NDArray[np.float32]:
@@ -116,18 +132,24 @@ def _lines(ink: Plane) -> NDArray[np.float32]:
             # The inkier side counts more, so that the edge of a stain makes a poor line.
             beside = 0.75 * np.maximum(left, right) + 0.25 * np.minimum(left, right)
             np.maximum(line, middle - _FLANK_WEIGHT * beside, out=line)
-    return np.ascontiguousarray(np.moveaxis(np.minimum(lines, 1), 0, -1))
+    return np.ascontiguousarray(np.moveaxis(np.minimum(lines / _FULL, 1), 0, -1))
 
 
 @compiled
-def _stamp(claimed: NDArray[np.float32], points: Floats, amounts: Floats, radius: float) -> None:
-    """Raise `claimed` to `amounts` within `radius` of each point, fading out at twice that."""
+def _stamp(claimed: NDArray[np.float32], segments: Floats, headings: Floats, radius: float) -> None:
+    """Raise `claimed` within `radius` of each segment, fading out at twice that."""
     height, width, _ = claimed.shape
-    for k in range(len(points)):
-        y, x = points[k, 0], points[k, 1]
-        for row in range(max(int(y - 2 * radius), 0), min(int(y + 2 * radius) + 2, height)):
-            for column in range(max(int(x - 2 * radius), 0), min(int(x + 2 * radius) + 2, width)):
-                share = min(2 - math.hypot(row - y, column - x) / radius, 1.0)
-                for heading in range(8):
-                    amount = share * amounts[k, heading]
-                    claimed[row, column, heading] = max(claimed[row, column, heading], amount)
+    for k in range(len(segments)):
+        y0, x0, y1, x1 = segments[k, 0, 0], segments[k, 0, 1], segments[k, 1, 0], segments[k, 1, 1]
+        length = math.hypot(y1 - y0, x1 - x0) + 1e-9
+        down, across = (y1 - y0) / length, (x1 - x0) / length
+        top, bottom = int(min(y0, y1) - 2 * radius), int(max(y0, y1) + 2 * radius) + 1
+        left, right = int(min(x0, x1) - 2 * radius), int(max(x0, x1) + 2 * radius) + 1
+        for row in range(max(top, 0), min(bottom, height)):
+            for column in range(max(left, 0), min(right, width)):
+                along = min(max((row - y0) * down + (column - x0) * across, 0.0), length)
+                away = math.hypot(row - y0 - along * down, column - x0 - along * across)
+                share = min(2 - away / radius, 1.0)
+                for h in range(8 if share > 0 else 0):
+                    alike = (headings[h, 0] * down + headings[h, 1] * across) ** 2
+                    claimed[row, column, h] = max(claimed[row, column, h], share * alike)

@@ -13,8 +13,9 @@ from napari_stroke.trace.reduced import Source, filled
 
 _SPOKES = np.exp(2j * np.pi * np.arange(24) / 24)
 _RINGS_PER_OCTAVE = 4
+_LEAN = 0.5
 _GAP = 6  # rings from a disc inside the ink to one that lies mostly on the ground
-_HALF_CONTRAST = 1.56  # pen radii from a node at which half of the contrast is gone
+_HALF_CONTRAST = 1.65  # pen radii from a node at which half of the contrast is gone
 _GREATEST_REACH = 160  # blocks; beyond it the scan is read at a lower resolution
 
 
@@ -56,7 +57,11 @@ def _most_distinct_disc(radii: Floats, levels: Floats, spread: Floats) -> int:
     discs = np.cumsum(levels * radii**2, axis=-1) / np.cumsum(radii**2)
     steps = discs[..., :-_GAP] - (levels[..., _GAP:] + levels[..., _GAP - 1 : -1]) / 2
     typical = steps.mean(axis=1) + np.median(steps, axis=1)
-    return int(((typical / (spread[:, None] + 1e-30)) ** 2).sum(axis=0).argmax())
+    distinct = ((typical / (spread[:, None] + 1e-30)) ** 2).sum(axis=0)
+    # In dense writing a whole letter is nearly as distinct as a stroke, so lean to the smaller
+    # disc. With few nodes, that would find a speck or a crack.
+    lean = _LEAN * min(levels.shape[1] / 16, 1)
+    return int((distinct * radii[:-_GAP] ** -lean).argmax())
 
 
 def _sample_rings(source: Source, nodes: Floats, reach: float) -> tuple[Floats, Floats]:
@@ -68,6 +73,14 @@ def _sample_rings(source: Source, nodes: Floats, reach: float) -> tuple[Floats, 
     radii = step / 2 * 2 ** (np.arange(count) / _RINGS_PER_OCTAVE)
     offsets = radii[:, None] * _SPOKES
     centres = (nodes - window[:2] + 0.5)[:, :, None, None]
-    rows = ((centres[:, 0] + offsets.imag) // step).astype(np.intp).clip(0, planes.shape[1] - 1)
-    columns = ((centres[:, 1] + offsets.real) // step).astype(np.intp).clip(0, planes.shape[2] - 1)
-    return radii, np.array([filled(plane[rows, columns]) for plane in planes], dtype=float)
+    rows = ((centres[:, 0] + offsets.imag) // step).astype(np.intp)
+    columns = ((centres[:, 1] + offsets.real) // step).astype(np.intp)
+    _, height, width = planes.shape
+    rings = planes[:, rows.clip(0, height - 1), columns.clip(0, width - 1)]
+    known = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+    known &= np.isfinite(rings).all(axis=0)
+    # Off the scan and where data is missing, the rest of the ring stands in.
+    ranks = np.arange(len(_SPOKES)) * known.sum(axis=-1, keepdims=True) // len(_SPOKES)
+    spokes = np.take_along_axis(np.argsort(~known, axis=-1, kind="stable"), ranks, -1)
+    rings = np.take_along_axis(rings, spokes[None], -1)
+    return radii, np.array([filled(band) for band in rings], dtype=float)
