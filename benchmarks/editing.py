@@ -2,14 +2,15 @@
 
 Run ``python benchmarks/editing.py``, under ``xvfb-run -a`` where there is no display. It opens a
 real napari window on a 48-megapixel scan tiled from the synthetic ostracon, and sends it real
-mouse events. The clock runs from the event until the new outline is in its layer. The canvas is
-kept from painting meanwhile, because that time depends on the graphics card alone.
+mouse events. The clock runs from the release or move until the new outline is in its layer. The
+canvas is kept from painting meanwhile, because that time depends on the graphics card alone.
 """
 
 import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -72,6 +73,7 @@ def until_outlined(hands, send):
 
 def measure(hands, path, strokes):
     hands.viewer.layers.clear()
+    hands.canvas.setUpdatesEnabled(False)
     start = time.perf_counter()
     open_files(hands.workspace, [path])
     QApplication.processEvents()
@@ -84,14 +86,14 @@ def measure(hands, path, strokes):
         canvas.setUpdatesEnabled(False)
         hands.click(points[0])
         for point in map(hands.on_canvas, points[1:]):
-            clicks.append(
-                until_outlined(hands, lambda p=point: QTest.mouseClick(canvas, LEFT, PLAIN, p))
-            )
+            QTest.mousePress(canvas, LEFT, PLAIN, point)
+            release = partial(QTest.mouseRelease, canvas, LEFT, PLAIN, point)
+            clicks.append(until_outlined(hands, release))
             QTest.qWait(100)
         QTest.mousePress(canvas, LEFT, PLAIN, hands.on_canvas(points[1]))
         for point in (hands.on_canvas(points[1] + step) for step in (2, 3, 4)):
             QTest.qWait(100)
-            drags.append(until_outlined(hands, lambda p=point: QTest.mouseMove(canvas, p)))
+            drags.append(until_outlined(hands, partial(QTest.mouseMove, canvas, point)))
         QTest.mouseRelease(canvas, LEFT, PLAIN, point)
         start = time.perf_counter()
         hands.session.keys["Q"]()
@@ -117,6 +119,7 @@ def main():
         viewer.window.resize(1366, 700)
         hands = Hands(viewer)
         hands.wait_until(lambda: hands.workspace.jobs.idle)
+        viewer.add_points()  # napari loads pandas and its units for the first layer of any kind
         empty, full = (
             measure(hands, folder / f"{n}.strokes.json", strokes) for n in ("empty", "full")
         )

@@ -114,6 +114,16 @@ def test_naparis_own_tools_edit_the_document(hands):
     np.testing.assert_array_equal(hands.layer("nodes").data, original.points[[0, 2]])
 
 
+def test_a_panel_can_claim_a_box(hands):
+    hands.start()
+    boxes = []
+    hands.session.claim_box("Drag a box.", boxes.append)
+    assert "Drag a box." in hands.hint
+    hands.drag((20, 30), (40, 60), (80, 150))
+    np.testing.assert_allclose(boxes, [(20, 30, 81, 151)], atol=1)
+    assert (hands.session.claim, hands.document.characters) == (None, ())
+
+
 def test_a_new_node_does_not_rewrite_the_features_of_the_last(hands):
     hands.start()
     hands.draw(BAR, STEM)

@@ -13,9 +13,10 @@ import tifffile
 import napari_stroke as ns
 from napari_stroke.gui import dialogs, recovery
 from napari_stroke.gui.opening import open_files
+from napari_stroke.model import Node, edits
 from tests.gui.hands import BAR, BROKEN, page_image
 
-# Clicks a stroke, says when autosave has written it, and goes on with a job that never ends.
+# Clicks a stroke, says when autosave has written it, and waits, or closes in mid-job.
 DOOMED = """
 import sys, time
 from pathlib import Path
@@ -91,7 +92,27 @@ def test_closing_the_window_in_mid_run_ends_cleanly_and_keeps_the_work(hands, sc
         finally:
             process.kill()
     (work,) = recovery.abandoned_work()
-    assert len(ns.read_document(work.file).stroke(1).nodes) == 3
+    assert len(work.read().stroke(1).nodes) == 3
+
+
+def test_autosave_keeps_up_with_every_kind_of_edit(hands, scan_path, monkeypatch, tmp_path):
+    monkeypatch.setattr(recovery, "PAUSE", 0)
+    open_files(hands.workspace, [scan_path])
+    session, files = hands.session, []
+    for edit in [
+        lambda d: edits.add_stroke(d, [Node(50, 50)]),
+        lambda d: edits.add_stroke(d, [Node(100, 90)]),
+        lambda d: edits.set_letter(d, 1, "א"),
+        lambda d: edits.delete_strokes(d, [1]),
+        lambda d: edits.set_settings(d, trace=True),
+    ]:
+        session.commit(edit(session.document), "Edit")
+        hands.settle()
+        hands.wait_until(lambda: hands.editor.autosave._written is session.document)
+        (folder,) = (tmp_path / "recovery").iterdir()
+        assert recovery.Abandoned(folder, "", None, None).read() == session.document
+        files.append(sorted(file.name.split(".")[0] for file in folder.glob("*.json")))
+    assert files[2:4] == [["changes-000001", "whole-000001"], ["whole-000002"]]
 
 
 def test_a_dropped_document_brings_back_scan_and_work(hands, saved):

@@ -51,7 +51,7 @@ def open_document(workspace: Workspace, path: Path) -> Editor:
 
 
 def recover(workspace: Workspace, work: Abandoned) -> Editor:
-    editor = _show(workspace, read_document(work.file), work.path.parent if work.path else Path())
+    editor = _show(workspace, work.read(), work.path.parent if work.path else Path())
     editor.session.path, editor.session.unsaved = work.path, True
     editor.autosave.adopt(work)
     workspace.changed.emit()

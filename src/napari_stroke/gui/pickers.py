@@ -21,7 +21,7 @@ class FreeLayers:
     layers: tuple[Image, ...]
 
 
-class Pickers(Container):
+class Pickers(Container[Any]):
     """The scan, which is an `Editor` or `FreeLayers`, and the user's own layer of nodes."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -64,7 +64,7 @@ class Pickers(Container):
             self.nodes.value = prefer
         self.nodes.visible = bool(self.nodes.choices)
 
-    def _free(self, *kinds: type) -> list[Any]:
+    def _free(self, *kinds: type[Layer]) -> list[Any]:
         workspace = self._workspace
         layers = (layer for layer in reversed(workspace.viewer.layers) if isinstance(layer, kinds))
         return [x for x in layers if not workspace.owner_of(x) and VIEW_KEY not in x.metadata]
@@ -73,7 +73,7 @@ class Pickers(Container):
         choices: list[tuple[str, Editor | FreeLayers]] = [
             (editor.session.document.scan.name, editor) for editor in self._workspace.editors
         ]
-        by_size = defaultdict(list)
+        by_size: dict[tuple[int, ...], list[Image]] = defaultdict(list)
         for layer in self._free(Image):
             choices.append((layer.name, FreeLayers((layer,))))
             by_size[tuple(layer.level_shapes[0][: layer.ndim][-2:])].insert(0, layer)

@@ -2,6 +2,9 @@
 
 Unsaved work goes to a folder of its own in the user's data folder, never over their file. A lock
 file tells the work of a running program from work that was abandoned.
+
+Writing thousands of strokes would hold up the next click. So the folder has a whole document,
+``whole-N``, and beside it ``changes-N`` with only the characters changed or added since.
 """
 
 import os
@@ -10,7 +13,9 @@ import shutil
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from itertools import count, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,12 +25,13 @@ from qtpy.QtCore import QLockFile, QObject, QTimer
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.session import Session
 from napari_stroke.io.atomic import atomic_write
-from napari_stroke.io.document_file import DOCUMENT_SUFFIX, write_document
+from napari_stroke.io.document_file import DOCUMENT_SUFFIX, read_document, write_document
 from napari_stroke.model import Document
 
 PAUSE = 1.0  # s without an edit, after which the work is written
 LONGEST_WAIT = 5.0  # s, when the edits never pause
-_DOCUMENT, _NAME, _PATH, _LOCK = f"unsaved{DOCUMENT_SUFFIX}", "name.txt", "path.txt", "lock"
+_MOST_CHANGES = 50  # characters, past which the whole document is written again
+_NAME, _PATH, _LOCK = "name.txt", "path.txt", "lock"
 
 
 def recovery_folder() -> Path:
@@ -35,27 +41,36 @@ def recovery_folder() -> Path:
 class Abandoned(NamedTuple):
     """Unsaved work that no running program holds."""
 
-    file: Path
+    folder: Path
     name: str  # the scan's
     path: Path | None  # where the user last saved it
     time: datetime
 
+    def read(self) -> Document:
+        *_, file = sorted(self.folder.glob("whole-*"))
+        whole, changes_file = read_document(file), _changes_to(file)
+        if not changes_file.exists():
+            return whole
+        changes = read_document(changes_file)
+        characters = {c.id: c for c in (*whole.characters, *changes.characters)}
+        return replace(changes, characters=tuple(characters.values()))
+
     def discard(self) -> None:
-        shutil.rmtree(self.file.parent, ignore_errors=True)
+        shutil.rmtree(self.folder, ignore_errors=True)
 
 
 def abandoned_work() -> list[Abandoned]:
     """The newest comes first."""
     found = []
-    for file in recovery_folder().glob(f"*/{_DOCUMENT}"):
-        lock = _lock(file.parent)
+    for folder in {file.parent for file in recovery_folder().glob("*/whole-*")}:
+        lock = _lock(folder)
         if lock.tryLock(0):
             lock.unlock()
-            with suppress(OSError):  # another window has just taken it
-                path = _read_note(file.with_name(_PATH))
-                written = datetime.fromtimestamp(file.stat().st_mtime)
-                name = _read_note(file.with_name(_NAME))
-                found.append(Abandoned(file, name, Path(path) if path else None, written))
+            with suppress(OSError, ValueError):  # another window has just taken it
+                path, name = _read_note(folder / _PATH), _read_note(folder / _NAME)
+                written = max(file.stat().st_mtime for file in folder.glob("*.json"))
+                when = datetime.fromtimestamp(written)
+                found.append(Abandoned(folder, name, Path(path) if path else None, when))
     return sorted(found, key=lambda work: work.time, reverse=True)
 
 
@@ -70,6 +85,8 @@ class Autosave(QObject):
         self._writing = threading.Lock()
         self._seen = session.document
         self._written: Document | None = None
+        self._whole: tuple[Path, Document] | None = None
+        self._numbers = count(1)
         self._deadline = 0.0
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -110,20 +127,42 @@ class Autosave(QObject):
             if not document.characters and self._written is None:  # nothing to lose yet
                 return
             try:
-                for name, note in (_NAME, document.scan.name), (_PATH, str(session.path or "")):
-                    with atomic_write(self._folder / name) as partial:
-                        partial.write_text(note, "utf-8", "surrogateescape")
-                self._lock.tryLock(0)
-                write_document(document, self._folder / _DOCUMENT)
+                self._store(document)
             except StrokeError as error:
                 raise StrokeError(f"Autosave failed, so press Save soon. {error}") from error
             self._written = document
 
+    def _store(self, document: Document) -> None:
+        if self._whole and self._whole[0].exists():
+            file, before = self._whole
+            pairs = zip_longest(document.characters, before.characters)
+            changes = [(new, old) for new, old in pairs if new is not old]
+            is_in_order = all(new and (old is None or new.id == old.id) for new, old in changes)
+            if is_in_order and len(changes) <= _MOST_CHANGES:
+                changed = replace(document, characters=tuple(new for new, _ in changes))
+                write_document(changed, _changes_to(file))
+                return
+        for name, note in (_NAME, document.scan.name), (_PATH, str(self._session.path or "")):
+            with atomic_write(self._folder / name) as partial:
+                partial.write_text(note, "utf-8", "surrogateescape")
+        self._lock.tryLock(0)
+        older = list(self._folder.glob("*.json"))
+        file = self._folder / f"whole-{next(self._numbers):06}{DOCUMENT_SUFFIX}"
+        write_document(document, file)
+        self._whole = file, document
+        for path in older:
+            with suppress(OSError):  # the highest number counts, so one left behind does no harm
+                path.unlink()
+
     def _discard(self) -> None:
         with self._writing:
-            self._written = None
+            self._written = self._whole = None
             self._lock.unlock()
             shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _changes_to(whole: Path) -> Path:
+    return whole.with_name(whole.name.replace("whole", "changes"))
 
 
 def _lock(folder: Path) -> QLockFile:

@@ -40,6 +40,8 @@ class Session(QObject):
     scan : Scan
     image_layers : list of Image
         The layers that show the scan.
+    affine : (3, 3) ndarray
+        Takes the scan's pixels to napari's world.
     jobs : Jobs
     path : Path or None
         Where the document was last saved or opened.
@@ -54,6 +56,7 @@ class Session(QObject):
     claim_changed = Signal()
     keys_changed = Signal()
     saved = Signal()
+    moved = Signal()  # the scan, in napari's world
 
     def __init__(
         self,
@@ -65,7 +68,7 @@ class Session(QObject):
         super().__init__()
         self.viewer = viewer
         self.scan = scan
-        self.image_layers = list(image_layers)
+        self.show_in(image_layers)
         self.history = History(Step(document or Document(scan.info)))
         self.path: Path | None = None
         self.unsaved = False
@@ -173,10 +176,16 @@ class Session(QObject):
         self.claim = claim
         self.claim_changed.emit()
 
-    @property
-    def affine(self) -> Floats:
-        """The (3, 3) matrix that takes the scan's pixels to napari's world."""
-        return plane_affine(self.image_layers[0])
+    def show_in(self, image_layers: Sequence[Image]) -> None:
+        """Take these as the layers that show the scan, and follow their transform."""
+        self.image_layers = list(image_layers)
+        for name in "scale", "translate", "rotate", "shear", "affine", "units":
+            getattr(self.image_layers[0].events, name).connect(self._on_transform)
+        self._on_transform()
+
+    def _on_transform(self, _event: Any = None) -> None:
+        self.affine: Floats = plane_affine(self.image_layers[0])
+        self.moved.emit()
 
     def to_scan(self, world: Any) -> Floats:
         """The (row, column) on the scan of world positions, whose leading axes are ignored."""

@@ -24,7 +24,7 @@ from napari_stroke.gui.workspace import Workspace
 from napari_stroke.model import Document
 
 
-class StrokeWidget(Container):
+class StrokeWidget(Container[Any]):
     """Restore worn ink strokes from a few clicks on each."""
 
     def __init__(self, napari_viewer: Viewer) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from napari.layers import Points
-from napari.settings import get_settings
 from napari.utils.colormaps.standardize_color import transform_color
 
 from napari_stroke.gui import commands
@@ -16,16 +15,14 @@ from napari_stroke.gui.layers.view import PROPOSED_COLOUR, LayerView, Strokes
 from napari_stroke.gui.session import Session
 from napari_stroke.model import Node, edits
 
-_CLICKED, _PROPOSED, _FIRST, _SELECTED = transform_color(
-    ["white", PROPOSED_COLOUR, "#009e73", "#d55e00"]
-)
-_HANDLE = 11  # pixels of the screen across a node of the stroke in hand
+_CLICKED, _PROPOSED, _FIRST = transform_color(["white", PROPOSED_COLOUR, "#009e73"])
+_HANDLE = 10  # pixels of the screen across a node of the stroke in hand
 
 
 class NodeView(LayerView):
-    """The nodes of some strokes, with the features of a node file.
+    """The nodes of the finished strokes, with the features of a node file.
 
-    With `in_hand` it holds the stroke in hand, whose edits show at once however large the document.
+    With `in_hand` it holds the stroke in hand instead, and is small enough to redraw at once.
     """
 
     def __init__(self, session: Session, name: str, *, in_hand: bool) -> None:
@@ -48,10 +45,19 @@ class NodeView(LayerView):
         self._gesture: object = None
         layer.events.data.connect(self._on_data)
         # Pasting, resizing and the steps of a drag emit no data event.
-        layer.events.set_data.connect(self._on_refresh, position="first")
+        layer.events.set_data.connect(self._on_refresh)
         if in_hand:
             session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
             layer.selected_data.events.items_changed.connect(self._on_selection)
+
+    def keep_out_of_background_slicing(self) -> None:
+        """A slice that arrives late would name points that have been deleted since."""
+        self.layer.events.reload.disconnect()
+        self.layer.events.reload.connect(self._slice_now)
+
+    def _slice_now(self, _event: Any) -> None:
+        self.layer.set_view_slice()
+        self.layer.events.set_data()
 
     def draw(self, strokes: Strokes) -> None:
         is_new = self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes)
@@ -64,22 +70,27 @@ class NodeView(LayerView):
             with self.redrawing():
                 if is_new:
                     self._fill(strokes)
-                self._colour()
-            if self._in_hand and set(selected) != set(self.layer.selected_data):
-                self.layer.selected_data = set(selected)
+                self._resize()
+                if self._in_hand:
+                    self._select()
         finally:
             self._drawing = False
 
-    def _colour(self) -> None:
-        nodes = [node for shown in self._strokes.values() for node in shown.stroke.nodes]
-        colours = np.array([_PROPOSED if node.proposed else _CLICKED for node in nodes])
-        if not nodes:
-            return
-        if self._in_hand:
-            colours[0], colours[list(self._selected)] = _FIRST, _SELECTED
-        colours[[node.radius is not None for node in nodes], 3] = 0.3  # these cover the ink
-        if not np.array_equal(self.layer.face_color, colours):
-            self.layer.face_color = colours
+    def _resize(self) -> None:
+        nodes = (node for shown in self._strokes.values() for node in shown.stroke.nodes)
+        radii = np.array([node.radius for node in nodes], float)
+        plain = np.full(len(radii), self._plain_size())
+        plain[list(self._selected)] *= 1.5
+        self._sizes = np.where(np.isnan(radii), plain, 2 * radii)
+        if not np.array_equal(self.layer.size, self._sizes):
+            self.layer.size = self._sizes
+
+    def _select(self) -> None:
+        selection = self.layer.selected_data
+        if set(selection) != set(self._selected):
+            # Assigning `selected_data` would also restyle all of napari's controls, at every click.
+            selection.clear()
+            selection.update(self._selected)
 
     def _fill(self, strokes: Strokes) -> None:
         layer = self.layer
@@ -90,42 +101,44 @@ class NodeView(LayerView):
         self._positions = np.array([(node.row, node.column) for node in nodes], float).reshape(
             -1, 2
         )
-        self._sizes = np.where(np.isnan(radii), self._plain_size(strokes), 2 * radii)
         if len(nodes) < len(layer.data):
             layer.selected_data = set()  # napari would look up points that are gone
         layer.data = self._positions.copy()
+        if not layer.visible:  # napari does not keep a hidden layer's slice up to date
+            layer.set_view_slice()
         if not nodes:
             return
-        layer.features = {
-            "stroke": np.array([shown.stroke.id for shown, _ in pairs]),
-            "character": np.array([shown.character_id for shown, _ in pairs]),
-            "letter": np.array([shown.letter for shown, _ in pairs], object),
-            "radius": radii,
-        }
-        symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for n in nodes]
-        # Each assignment redraws the layer, so only what differs is assigned.
-        if not np.array_equal(layer.size, self._sizes):
-            layer.size = self._sizes
-        if self._in_hand and list(layer.symbol) != symbols:  # too slow for thousands of nodes
-            layer.symbol = symbols
-        borders = np.where(np.isnan(radii), 0.15, 0.06) * self._in_hand
-        if not np.array_equal(layer.border_width, borders):
-            layer.border_width = borders
+        colours = np.array([_PROPOSED if node.proposed else _CLICKED for node in nodes])
+        # Each assignment takes time, so a layer gets only what it needs, and only if that differs.
+        if self._in_hand:
+            colours[0] = _FIRST
+            symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for n in nodes]
+            if list(layer.symbol) != symbols:
+                layer.symbol = symbols
+            if not np.array_equal(layer.border_width, borders := np.where(radii > 0, 0.06, 0.15)):
+                layer.border_width = borders
+        else:
+            layer.features = {
+                "stroke": np.array([shown.stroke.id for shown, _ in pairs]),
+                "character": np.array([shown.character_id for shown, _ in pairs]),
+                "letter": np.array([shown.letter for shown, _ in pairs], object),
+                "radius": radii,
+            }
+        colours[radii > 0, 3] = 0.3  # a node with a radius is as wide as the ink, and would hide it
+        if not np.array_equal(layer.face_color, colours):
+            layer.face_color = colours
 
-    def _plain_size(self, strokes: Strokes) -> float:
+    def _plain_size(self) -> float:
         """The size of a node without a radius: a handle in hand, else a dot within the pen."""
         if self._in_hand:
             return _HANDLE * self.session.screen_pixel
-        fits = (shown.stroke.fit for shown in strokes.values() if shown.stroke.fit)
+        fits = (shown.stroke.fit for shown in self._strokes.values() if shown.stroke.fit)
         radii = [fit.spline.control[:, 2].mean() for fit in islice(fits, 20)]
         return 0.5 * float(np.median(radii)) if radii else 3.0
 
     def _on_zoom(self, _event: Any) -> None:
-        if self._rows and not (self._under_way or self._drawing):
-            radii = [node.radius for shown in self._strokes.values() for node in shown.stroke.nodes]
-            plain = self._plain_size(self._strokes)
-            self._sizes = np.array([2 * radius if radius else plain for radius in radii])
-            self.layer.size = self._sizes
+        if self._rows and not self._under_way:
+            self._resize()
 
     def _on_selection(self, *_: Any) -> None:
         if not (self._drawing or self._under_way) and len(self.layer.data) == len(self._rows):
@@ -145,8 +158,6 @@ class NodeView(LayerView):
             self._under_way = None
 
     def _on_refresh(self, _event: Any) -> None:
-        if get_settings().experimental.async_:
-            self.layer.set_view_slice()  # a slice made in the background may name deleted points
         same_count = len(self.layer.data) == len(self._rows)
         is_drag = self._in_hand and self._under_way == "changing" and same_count
         if not self._drawing and (is_drag or not self._under_way):

@@ -16,7 +16,6 @@ from napari_stroke.model import Character, Stroke, Window
 
 # From the bottom up. Redrawing a large layer is slow, so the stroke in hand has two of its own.
 _ORDER = ("labels", "outlines", "nodes", "facsimile", "outline in hand", "nodes in hand")
-_TRANSFORMS = ("scale", "translate", "rotate", "shear", "affine", "units")
 
 
 class Overlays(QObject):
@@ -37,7 +36,7 @@ class Overlays(QObject):
         session.changed.connect(self._draw)
         session.claim_changed.connect(self._on_claim)
         session.viewer.layers.events.removed.connect(self._on_removed)
-        self._follow_scan()
+        session.moved.connect(self._place)
 
     @property
     def layers(self) -> list[Layer]:
@@ -59,14 +58,9 @@ class Overlays(QObject):
         session, layers = self.session, self.session.viewer.layers
         if not any(layer in layers for layer in session.image_layers):
             affine = session.affine
-            session.image_layers = add_scan_layers(session.viewer, session.scan)
+            session.show_in(add_scan_layers(session.viewer, session.scan))
             for layer in session.image_layers:
-                layer.scale, layer.translate, layer.affine = (
-                    [1] * layer.ndim,
-                    [0] * layer.ndim,
-                    affine,
-                )
-            self._follow_scan()
+                layer.affine = affine
         self.hide(False)
         for kind in _ORDER:
             if kind not in self.views and kind != "facsimile":
@@ -147,6 +141,8 @@ class Overlays(QObject):
         view.layer.events.visible.connect(self._announce)
         view.layer.events.mode.connect(self._announce)
         session.viewer.add_layer(view.layer)
+        if isinstance(view, NodeView):
+            view.keep_out_of_background_slicing()
 
     def _raise(self) -> None:
         """Put the overlays on top, in their order."""
@@ -196,11 +192,7 @@ class Overlays(QObject):
         if box is None:
             self.preview(None)
 
-    def _follow_scan(self) -> None:
-        for name in _TRANSFORMS:
-            getattr(self.session.image_layers[0].events, name).connect(self._place)
-
-    def _place(self, _event: Any) -> None:
+    def _place(self) -> None:
         for view in self.views.values():
             view.place()
 

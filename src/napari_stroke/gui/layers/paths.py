@@ -16,8 +16,8 @@ from napari_stroke.gui.layers.view import (
     SEEN_COLOUR,
     Shown,
 )
-from napari_stroke.model import Floats, Spline, Window
-from napari_stroke.render.outlines import outline, skeleton
+from napari_stroke.model import Floats, Window
+from napari_stroke.render.outlines import outline
 
 _COLOURS = {"unreviewed": PROPOSED_COLOUR, "rejected": REJECTED_COLOUR}
 
@@ -41,10 +41,13 @@ def stroke_paths(shown: Shown) -> list[Path]:
     width = 0.1 * 1.3 ** round(np.log(radius + 1) / np.log(1.3))  # in steps: restyling is slow
     rings = shapely.get_rings(outline(fit.spline, tolerance=max(0.15, 0.03 * radius)))
     paths = [Path("outline", shapely.get_coordinates(ring), colour, width) for ring in rings]
-    paths.append(Path("skeleton", skeleton(fit.spline, 0.1 * radius), colour, 0.5 * width))
-    if shown.status != "rejected":
-        for start, stop in fit.inferred:
-            hatching = _hatching(fit.spline, start, stop, radius)
+    t = fit.spline.flatten(0.05 * radius)
+    discs = fit.spline(t)
+    paths.append(Path("skeleton", discs[:, :2], colour, 0.5 * width))
+    if fit.inferred and shown.status != "rejected":
+        lengths = np.append(0, np.cumsum(np.hypot(*(discs[1:, :2] - discs[:-1, :2]).T)))
+        for first, last in np.interp(fit.inferred, t, lengths):
+            hatching = _hatching(discs, lengths, first, last, radius)
             paths.append(Path("inferred", hatching, INFERRED_COLOUR, 1.6 * width))
     return _drawable(paths)
 
@@ -55,23 +58,26 @@ def box_path(window: Window, width: float) -> Path:
     return Path("box", np.array(corners), SEEN_COLOUR, width)
 
 
-def _hatching(spline: Spline, start: float, stop: float, radius: float) -> Floats:
+def _hatching(discs: Floats, lengths: Floats, first: float, last: float, radius: float) -> Floats:
     """A zigzag from edge to edge, so that inferred ink differs by pattern as well as colour."""
-    first, last = spline.length_to([start, stop])
-    lengths = np.linspace(first, last, max(6, round((last - first) / (0.5 * radius)) + 1))
-    discs = spline(spline.parameter_at(lengths))
-    behind, ahead = (spline(spline.parameter_at(lengths + s * radius))[:, :2] for s in (-0.5, 0.5))
-    heading = np.arctan2(*(ahead - behind).T)
-    reach = 0.75 * discs[:, 2] * (-1.0) ** np.arange(len(discs))
-    return discs[:, :2] + reach[:, None] * np.column_stack([np.cos(heading), -np.sin(heading)])
+    places = np.linspace(first, last, max(6, round((last - first) / (0.5 * radius)) + 1))
+    # As complex numbers, whose product with i is a quarter turn.
+    centres = discs[:, 0] + 1j * discs[:, 1]
+    behind, here, ahead = (np.interp(places + s * radius, lengths, centres) for s in (-0.5, 0, 0.5))
+    reach = 0.75 * np.interp(places, lengths, discs[:, 2])
+    reach[::2] *= -1
+    points = here + 1j * reach * np.exp(1j * np.angle(ahead - behind))
+    return np.column_stack([points.real, points.imag])
 
 
 def _drawable(paths: list[Path]) -> list[Path]:
     """The paths without vertices that repeat in napari's 32-bit floats."""
     kept = []
     for path in paths:
-        points = path.points[np.isfinite(path.points).all(axis=1)].astype(np.float32)
-        points = points[np.diff(points, axis=0, prepend=np.inf).any(axis=1)]
-        if len(points) > 1:
-            kept.append(path._replace(points=points))
+        rounded = path.points.astype(np.float32)
+        moves = (rounded[1:] != rounded[:-1]).any(axis=1)
+        if moves.any():
+            kept.append(
+                path if moves.all() else path._replace(points=path.points[np.append(True, moves)])
+            )
     return kept
