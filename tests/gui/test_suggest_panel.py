@@ -5,12 +5,13 @@ import pytest
 
 from napari_stroke.gui.suggest_panel import SuggestPanel
 from napari_stroke.ink.scan import as_scan
-from napari_stroke.model import Character, Node, Stroke, Window, edits
+from napari_stroke.model import Character, Node, Stroke, edits
 from napari_stroke.model.history import Selection
 from tests import synthetic
 
 HOOKS = [np.add([(20, 15), (20, 50), (75, 35)], (0, shift)) for shift in (0, 70)]
-SCAN = as_scan(synthetic.draw((95, 140), HOOKS, 3, noise=5))
+PAGE = synthetic.draw((95, 140), HOOKS, 3, noise=5)
+SCAN = as_scan(PAGE)
 
 
 @pytest.fixture
@@ -51,13 +52,18 @@ def test_the_view_is_suggested_reviewed_and_undone_by_key(session, panel, settle
     assert statuses(session) == []
 
 
-def test_a_dragged_region_limits_the_suggestions(session, panel, settle):
-    panel.region_button.click()
-    assert session.claim.box
-    session.claim.answer(Window(0, 70, 95, 140))
-    settle(session)
-    (stroke,) = session.document.strokes
+def test_a_region_is_suggested_accepted_and_reused_with_mouse_and_keys(hands):
+    hands.start(PAGE)
+    hands.push("In a region")
+    hands.drag((5, 72), (50, 100), (90, 135))
+    (stroke,) = hands.document.strokes
     assert synthetic.distance_to(HOOKS[1], stroke.points).max() < 2
+    hands.press("N", "G")
+    assert statuses(hands.session) == ["accepted"]
+    hands.click(stroke.points[:2].mean(axis=0))
+    hands.press("Shift+C")
+    hands.click((45, 30))
+    assert statuses(hands.session) == ["accepted", "unreviewed"]
 
 
 def test_cancel_leaves_the_document_alone(session, panel, settle):
