@@ -6,41 +6,24 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from scipy import ndimage, signal
 
 from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Document, Floats, Node, Stroke, Window
 from napari_stroke.trace.follow_map import CELLS, LineMap, sample
-from napari_stroke.trace.follow_path import HEADINGS, cheapest_path
 from napari_stroke.trace.follow_pen import Pen, learn_pen
+from napari_stroke.trace.follow_route import LEAST_INK, find_route
 from napari_stroke.trace.pen_paths import PenPath
 from napari_stroke.trace.placing import place_nodes
-from napari_stroke.trace.polyline import arc_lengths, resampled
+from napari_stroke.trace.polyline import resampled
 from napari_stroke.trace.reduced import Source
 
 _STRETCHES_PER_MAP = 6
-_LONGEST_CHORD = 4000.0  # px; with the next limit it bounds time and memory
-_MOST_CELLS = 400_000
 _TEACHING_NODES = 20
-
-# Lengths are in pen radii. Crossing one pen radius of bare ground costs 1.
+_LONGEST_CHORD = 4000.0  # px; this bounds how much of the scan is read
+# In pen radii:
 _SHORTEST_CHORD = 2.0
-_MARGIN = (12.0, 32.0)
-_MARGIN_SHARE = 1.2
-_INK_COST = 0.05
-_POWER = 2.0
-_TURN_COST = 0.3  # for each radian
-_TURN_COST_AT_NODE = 0.5
-_CLAIMED_SHARE = 0.65  # of a line's worth that is lost when another stroke runs along it
-_LEAST_INK = 0.25
-_LEAST_SIGNAL = 1.25
-_LEAST_GAIN = 5.5
-_SMOOTH = 0.9
-_BORROW = 0.5
-_CORNER_ARM = 2.5
-_CORNER_TURN = 1.1
-_LONGEST_TIP = 6.5
-_TIP_BACK = 1.1
+_LONGEST_FINE_CHORD = 60.0  # a longer one gets a coarser map, which bounds the time
+_MARGINS = (12.0, 32.0)  # the least and the most that is searched round the nodes
 
 
 def follow_ink(scan: Scan, document: Document, stroke_id: int) -> Stroke:
@@ -108,11 +91,10 @@ def _follow_run(
     pen = _pen_near(source, stroke, points, chords.max(), neighbours, radius)
     if pen is None or chords.max() < _SHORTEST_CHORD * pen.radius:
         return stroke
-    margin = pen.radius * np.clip(_MARGIN_SHARE * chords.max() / pen.radius, *_MARGIN)
+    unit = max(pen.radius, float(chords.max()) / _LONGEST_FINE_CHORD)
+    margin = unit * np.clip(1.2 * chords.max() / unit, *_MARGINS)
     window = Window.around(points, margin).overlap(Window.whole(source.scan.shape))
-    if np.prod(window.shape) * (CELLS / pen.radius) ** 2 > _MOST_CELLS:
-        return stroke
-    lines = LineMap(source, window, pen, points)
+    lines = LineMap(source, window, pen, unit, points)
     others = [other.points for other in neighbours.near(window, stroke)]
     others += [stroke.points[: run.start + 1], stroke.points[run.stop :]]
     known = lines.inked(lines.to_cells(np.concatenate([_segments(other) for other in others])))
@@ -122,13 +104,13 @@ def _follow_run(
     before = lines.to_cells(stroke.points[max(run.start - 1, 0) : run.start + 1])
     for k, chord in zip(run, chords, strict=True):
         ends = stroke.points[k : k + 2]
-        path = None
-        if chord >= _SHORTEST_CHORD * pen.radius:
-            path = _inked_path(lines, lines.to_cells(ends), before)
-        if path is not None:
-            nodes += _proposed_nodes(lines, path, pen.radius, known)
+        route = None
+        if chord >= _SHORTEST_CHORD * unit:
+            route = find_route(lines, lines.to_cells(ends), before)
+        if route is not None:
+            nodes += _proposed_nodes(lines, route, unit, known)
         nodes.append(stroke.nodes[k + 1])
-        before = lines.to_cells(ends) if path is None else path
+        before = lines.to_cells(ends) if route is None else route
         lines.claim(_segments(resampled(before, CELLS)))
     nodes += stroke.nodes[run.stop + 1 :]
     return (
@@ -158,64 +140,16 @@ def _segments(polyline: Floats) -> Floats:
     return np.stack([polyline[:-1], polyline[1:]], axis=1)
 
 
-def _inked_path(lines: LineMap, ends: Floats, before: Floats) -> Floats | None:
-    """The pen's path between `ends`, in cells, or None if the straight line is as good."""
-    start, goal = np.clip(ends, 0, np.subtract(lines.ink.shape, 1))
-    costs = _INK_COST + (1 - lines.lines * (1 - _CLAIMED_SHARE * lines.claimed)) ** _POWER
-    tail = resampled(before, 1)[-round(2 * CELLS) :]
-    heading = tail[-1] - tail[0]
-    turns = np.arccos(np.clip(HEADINGS @ heading / (np.linalg.norm(heading) + 1e-9), -1, 1))
-    cells = cheapest_path(
-        costs, start, goal, _TURN_COST * CELLS, _TURN_COST_AT_NODE * CELLS * turns
-    )
-    path = resampled(np.vstack([start, cells[1:-1], goal]), 0.5)
-    path = ndimage.gaussian_filter1d(path, _SMOOTH * CELLS, axis=0, mode="nearest")
-    path[[0, -1]] = start, goal
-    ink = lines.ink_along(path)
-    if ink < max(_LEAST_INK, _LEAST_SIGNAL * lines.noise):
-        return None
-    # On worn ink and rough ground, some detour always finds a little more by chance.
-    chord = np.array([start, goal])
-    borrowed = max(lines.claimed_along(chord) - lines.claimed_along(path), 0)
-    gain = (ink - lines.ink_along(chord) * (1 - _BORROW * borrowed)) * arc_lengths(path)[-1] / CELLS
-    if gain < _LEAST_GAIN * (max(1 - ink, 0.05) + lines.noise):
-        return None
-    return _with_sharp_corners(lines, path)
-
-
-def _with_sharp_corners(lines: LineMap, path: Floats) -> Floats:
-    """Draw each tight bend out to the tip of its ink, which a cheapest path cuts off."""
-    path = resampled(path, 0.5)
-    arm = round(2 * _CORNER_ARM * CELLS)
-    if len(path) <= 2 * arm:
-        return path
-    arms = path[arm:] - path[:-arm]
-    arms /= np.linalg.norm(arms, axis=1, keepdims=True) + 1e-9
-    outwards = arms[:-arm] - arms[arm:]
-    sharpness = np.linalg.norm(outwards, axis=1)
-    steps = np.arange(0, _LONGEST_TIP * CELLS, 0.25)
-    corners, _ = signal.find_peaks(sharpness, height=_CORNER_TURN, distance=2 * arm)
-    for k in corners[::-1]:
-        ray = path[k + arm] + steps[:, None] * outwards[k] / sharpness[k]
-        ink = sample(lines.ink, ray)
-        # Ink that goes on and on is another stroke's, and gives an index of 0.
-        tip = int((ink < ink[0] / 2).argmax() - _TIP_BACK * CELLS / steps[1])
-        if tip > 0 and ink[0] > 2 * _LEAST_INK:
-            path = np.vstack([path[: k + 1], ray[tip], path[k + 2 * arm :]])
-    return resampled(np.clip(path, 0, np.subtract(lines.ink.shape, 1)), 0.5)
-
-
-def _proposed_nodes(lines: LineMap, path: Floats, radius: float, known: Floats) -> list[Node]:
-    """Nodes at the crossings, gaps and bends of a path, and along its long stretches."""
+def _proposed_nodes(lines: LineMap, route: Floats, radius: float, known: Floats) -> list[Node]:
+    """Nodes at the crossings, gaps and bends of a route, and along its long stretches."""
     met = shapely.get_parts(
-        shapely.intersection(shapely.LineString(path), shapely.linestrings(known))
+        shapely.intersection(shapely.LineString(route), shapely.linestrings(known))
     )
     crossings = shapely.get_coordinates(met[shapely.get_type_id(met) == 0])
-    bare = sample(lines.ink, path) < _LEAST_INK
+    bare = sample(lines.ink, route) < LEAST_INK
     gaps = np.flatnonzero(np.diff(bare, prepend=False, append=False)).reshape(-1, 2)
-    landmarks = lines.to_pixels(np.vstack([crossings, path[gaps.sum(axis=1) // 2 - 1]]))
-    points = resampled(lines.to_pixels(path), 1)
-    nodes = place_nodes(PenPath(points, landmarks), radius)
-    if not np.array_equal(nodes[0], points[0]):
-        nodes = nodes[::-1]
+    landmarks = lines.to_pixels(np.vstack([crossings, route[gaps.sum(axis=1) // 2 - 1]]))
+    points = resampled(lines.to_pixels(route), 1)
+    # The pen measured at the nodes is on the thin side, because so many of them are ends.
+    nodes = place_nodes(PenPath(points, landmarks), 1.3 * radius)
     return [Node(row, column, proposed=True) for row, column in nodes[1:-1].round(2).tolist()]

@@ -1,7 +1,8 @@
 """The cheapest path over a grid on which each cell has a cost for each heading.
 
 The minimal paths of scikit-image know no heading, so they cannot charge for a turn. Scipy's
-could, but only after the whole graph is built, and they cannot stop at the goal.
+could, but only after the whole graph is built, and they cannot stop at the goal. So the search is
+an A* of our own, and scikit-image gives it the estimate of what is left to pay.
 """
 
 import heapq
@@ -9,6 +10,7 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
+from skimage.graph import MCP_Geometric
 
 from napari_stroke.compiled import compiled
 from napari_stroke.model import Floats
@@ -30,7 +32,7 @@ def cheapest_path(
 
     Parameters
     ----------
-    costs : (row, column, 8) ndarray
+    costs : (8, row, column) ndarray
         The positive cost of a unit of length, along and against the first eight `HEADINGS`.
     start, goal : (2,) ndarray
     turn_cost : float
@@ -40,21 +42,32 @@ def cheapest_path(
     """
     turns = turn_cost * np.arccos((HEADINGS * np.roll(HEADINGS, -1, axis=0)).sum(axis=1))
     ends = np.rint([start, goal]).astype(np.int64)
-    cells = _search(costs, ends, MOVES, turns, leaving)
-    return np.column_stack(np.divmod(cells[::-1], costs.shape[1])).astype(float)
+    cells = _search(costs, _cost_to_goal(costs, ends), ends, MOVES, turns, leaving)
+    return np.column_stack(np.divmod(cells[::-1], costs.shape[2])).astype(float)
+
+
+def _cost_to_goal(costs: NDArray[np.float32], ends: NDArray[np.int64]) -> Floats:
+    """For each block of 2 by 2 cells, about the cost to the goal if turning were free."""
+    least = np.pad(costs.min(axis=0), (0, 1), mode="edge")
+    least = np.minimum(least[:-1:2], least[1::2])
+    least = np.minimum(least[:, :-1:2], least[:, 1::2])
+    start, goal = (tuple(end) for end in ends // 2)
+    left, _ = MCP_Geometric(2.0 * least).find_costs([goal], [start])
+    # It stops on reaching the start, so whatever it did not reach costs at least that.
+    return np.ascontiguousarray(np.minimum(left, left[start]))
 
 
 @compiled
 def _search(
     costs: NDArray[np.float32],
+    left: Floats,
     ends: NDArray[np.int64],
     moves: NDArray[np.int64],
     turns: Floats,
     leaving: Floats,
 ) -> NDArray[np.int64]:
     """A* over (cell, heading). Returns the cells from the goal back to the start."""
-    height, width, _ = costs.shape
-    least = costs.min()
+    _, height, width = costs.shape
     spent = np.full(height * width * 16, np.inf, np.float32)
     previous = np.full(len(spent), -1, np.int32)
     done = np.zeros(len(spent), np.bool_)
@@ -79,7 +92,7 @@ def _search(
                 to_row, to_column = row + down, column + across
                 if not (0 <= to_row < height and 0 <= to_column < width):
                     continue
-                both = costs[row, column, heading % 8] + costs[to_row, to_column, heading % 8]
+                both = costs[heading % 8, row, column] + costs[heading % 8, to_row, to_column]
                 price = both / 2 * math.sqrt(down * down + across * across)
             elif action == 1:
                 to_heading, price = (heading + 1) % 16, turns[heading]
@@ -89,8 +102,7 @@ def _search(
             total = spent[state] + price
             if total < spent[target] and not done[target]:
                 spent[target], previous[target] = total, state
-                left = math.sqrt((to_row - ends[1, 0]) ** 2 + (to_column - ends[1, 1]) ** 2)
-                heapq.heappush(queue, (total + least * left, target))
+                heapq.heappush(queue, (total + left[to_row // 2, to_column // 2], target))
     cells = [goal]
     while state >= 0:
         if state // 16 != cells[-1]:

@@ -13,7 +13,6 @@ from napari_stroke.trace.reduced import Source, filled
 
 _SPOKES = np.exp(2j * np.pi * np.arange(24) / 24)
 _RINGS_PER_OCTAVE = 4
-_LEAN = 0.5
 _GAP = 6  # rings from a disc inside the ink to one that lies mostly on the ground
 _HALF_CONTRAST = 1.65  # pen radii from a node at which half of the contrast is gone
 _GREATEST_REACH = 160  # blocks; beyond it the scan is read at a lower resolution
@@ -58,10 +57,12 @@ def _most_distinct_disc(radii: Floats, levels: Floats, spread: Floats) -> int:
     steps = discs[..., :-_GAP] - (levels[..., _GAP:] + levels[..., _GAP - 1 : -1]) / 2
     typical = steps.mean(axis=1) + np.median(steps, axis=1)
     distinct = ((typical / (spread[:, None] + 1e-30)) ** 2).sum(axis=0)
-    # In dense writing a whole letter is nearly as distinct as a stroke, so lean to the smaller
-    # disc. With few nodes, that would find a speck or a crack.
-    lean = _LEAN * min(levels.shape[1] / 16, 1)
-    return int((distinct * radii[:-_GAP] ** -lean).argmax())
+    # In dense writing a whole letter is nearly as distinct as a stroke, so many nodes lean to a
+    # smaller disc. A few could all lie on a crack, so they distrust the very smallest.
+    trust = min(levels.shape[1] / 16, 1)
+    sizes = radii[:-_GAP] / radii[-1]
+    prior = sizes ** (-trust / 2) * np.minimum(25 * sizes, 1) ** (1 - trust)
+    return int((distinct * prior).argmax())
 
 
 def _sample_rings(source: Source, nodes: Floats, reach: float) -> tuple[Floats, Floats]:
