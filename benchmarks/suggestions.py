@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from napari_stroke import StrokeError, restore
+from napari_stroke.fit import warm_up
 from napari_stroke.io.nodes_csv import read_nodes
 from napari_stroke.io.outputs import write_outputs
 from napari_stroke.io.scan_file import read_scan
@@ -33,23 +34,30 @@ SEEDS = (11, 12)
 
 
 def real_documents(bench: Path) -> None:
-    print("| set | F with no nodes | target | nodes a scan, if clicked | seconds a scan |")
-    print("|---|---|---|---|---|")
+    """The peer for time is the restoration of the same scans from their nodes."""
+    warm_up()
+    costs = {name: [] for name in TARGETS}
     with tempfile.TemporaryDirectory() as results:
-        nodes, seconds = {}, {}
         for name in TARGETS:
-            files = sorted((bench / "cases" / name).glob("*.csv"))
-            nodes[name] = np.mean([sum(map(node_count, read_nodes(file))) for file in files])
-            start = time.perf_counter()
-            for image in (bench / "cases" / name).iterdir():
-                if image.suffix != ".csv":
-                    write_outputs(suggest(read_scan(image)), Path(results) / name, image.stem)
-            seconds[name] = (time.perf_counter() - start) / len(files)
+            for image in sorted((bench / "cases" / name).iterdir()):
+                if image.suffix == ".csv":
+                    continue
+                scan, characters = read_scan(image), read_nodes(image.with_suffix(".csv"))
+                start = time.perf_counter()
+                restore(scan, characters)
+                middle = time.perf_counter()
+                document = suggest(scan)
+                nodes = sum(map(node_count, characters))
+                costs[name].append((nodes, time.perf_counter() - middle, middle - start))
+                write_outputs(document, Path(results) / name, image.stem)
         command = [sys.executable, bench / "score.py", results, "--json"]
         scores = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    print("| set | F with no nodes | target | nodes a scan | seconds a scan | times a restore |")
+    print("|---|---|---|---|---|---|")
     for name, target in TARGETS.items():
-        figures = f"{scores[name]['F']:.1f} | {target} | {nodes[name]:.0f} | {seconds[name]:.1f}"
-        print(f"| {name} | {figures} |")
+        nodes, seconds, peer = np.mean(costs[name], axis=0)
+        cost = f"{nodes:.0f} | {seconds:.1f} | {seconds / peer:.0f}"
+        print(f"| {name} | {scores[name]['F']:.1f} | {target} | {cost} |")
 
 
 def synthetic_letters() -> None:
