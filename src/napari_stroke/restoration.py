@@ -1,5 +1,6 @@
 """From a scan and nodes to a document: the path that window, command line and Python share."""
 
+import os
 from collections.abc import Generator, Iterable, Sequence
 from itertools import islice
 from typing import Any
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
 from napari_stroke.ink.scan import Scan, as_scan
-from napari_stroke.limits import MAX_NODES
+from napari_stroke.limits import MAX_ID, MAX_NODES
 from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
 from napari_stroke.model.checks import check_bands, check_nodes
 from napari_stroke.trace.follow import follow_strokes
@@ -82,6 +83,8 @@ def new_document(
     scan: Scan, strokes: Iterable[Character] | Iterable[ArrayLike], settings: Settings
 ) -> Document:
     """A document that holds these nodes, to be restored with `restore_strokes`."""
+    if isinstance(strokes, str | os.PathLike):
+        raise StrokeError(f"{strokes} is a path and not nodes. Open it with read_nodes first.")
     characters = tuple(
         item if isinstance(item, Character) else _character_from_array(number, item)
         for number, item in enumerate(strokes, start=1)
@@ -92,6 +95,9 @@ def new_document(
     if sum(len(stroke.nodes) for stroke in document.strokes) > MAX_NODES:
         raise StrokeError(f"There are more than {MAX_NODES:,} nodes. Split them over documents.")
     for kind, items in ("character", document.characters), ("stroke", document.strokes):
+        for item in items:
+            if not 1 <= item.id <= MAX_ID:
+                raise StrokeError(f"A {kind} has the id {item.id}. Give one from 1 to {MAX_ID:,}.")
         if len({item.id for item in items}) < len(items):
             raise StrokeError(f"Two {kind}s have the same id. Give each an id of its own.")
     return document
@@ -129,8 +135,7 @@ def _character_from_array(number: int, nodes: ArrayLike) -> Character:
         points = np.asarray(nodes, dtype=float)
     except (TypeError, ValueError) as error:
         raise StrokeError(
-            f"Stroke {number} is not an array of numbers. Give (row, column) pairs, "
-            "or use read_nodes for a file."
+            f"Stroke {number} is not an array of numbers. Give (row, column) pairs."
         ) from error
     if points.size and (points.ndim != 2 or points.shape[1] != 2):
         raise StrokeError(

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from napari_stroke.fit.evidence import judge
-from napari_stroke.fit.frames import frames
+from napari_stroke.fit.frames import RADIUS, SPEED, frames
 from napari_stroke.fit.guide import Guide, held_values, hold_exactly, make_guide
 from napari_stroke.fit.history import FitHistory
 from napari_stroke.fit.levels import measure_levels
+from napari_stroke.fit.nib import Nib, learn_nib, width_moments
 from napari_stroke.fit.refine import (
     LAST_REACH,
     TERMS,
@@ -27,33 +28,31 @@ from napari_stroke.model import Fit, Floats, Settings, Spline, Stroke, Window
 
 MARGIN = 5.0  # pen radii round the nodes that a fit may look at
 _CELLS_PER_RADIUS = 4  # so that the cost goes by length in pen widths, not by resolution
-_DRAFT_REACH, _DRAFT_ITERATIONS, _DRAFT_SLACK = 1.5, 6, 1.6
-_FINISH_REACH, _FINISH_ITERATIONS, _FINISH_SLACK = 1.0, 5, 0.4
+# How far the radius is expected to lie from the pen's, in pen radii.
+_DRAFT_SLACK, _FINISH_SLACK = 1.6, 0.4
 _GIVEN_SLACK = 0.1  # where the user has said how wide the pen is
-_EVEN_SUPPORT = 3.0  # at which a stroke's own width counts as much as its neighbours'
-_LOUDEST = 20.0
 
 
-@dataclass(frozen=True)
-class Trail:
-    """What a stroke shows its neighbours: its discs, its radius and how much ink vouches for it."""
+class Trail(NamedTuple):
+    """What a stroke shows its neighbours: its discs in pixels, and its `width_moments`."""
 
     discs: Floats
-    radius: float
-    support: float
+    moments: Floats
 
     @classmethod
     def of(cls, fit: Fit) -> "Trail":
-        discs = frames(np.array(fit.spline.control), 4)[:, :3]
-        radius = max(float(discs[:, 2].mean()), 0.1)
-        return cls(discs, radius, fit.share_seen * (fit.spline.length / radius + 2) / 2)
+        per_span = 2 if fit.settings.method == "adaptive" else 8  # the paper's knots lie far apart
+        table = frames(np.array(fit.spline.control), per_span)
+        seen = ~fit.is_inferred(np.arange(len(table)) / per_span)
+        amounts = seen * table[:, SPEED] / np.maximum(per_span * table[:, RADIUS], 0.1)
+        return cls(table[:, :3], width_moments(table, amounts, 1.0))
 
 
-@dataclass(frozen=True)
-class Draft:
+class Draft(NamedTuple):
     """A stroke fitted as if it were alone. `steps` holds each iteration's control points."""
 
     stroke: Stroke
+    pen: Pen
     ink: InkMap
     guide: Guide
     steps: Floats
@@ -76,10 +75,12 @@ def draft(
     radius = pen.radius / ink.cell
     guide = make_guide(stroke, ink, radius)
     slack = _GIVEN_SLACK if given_radius else _DRAFT_SLACK
-    problem = Problem(ink.values, np.zeros((0, 3)), guide, radius, slack, _stiffness(settings))
-    steps, radius, support = refine(problem, guide.polyline, _DRAFT_REACH, _DRAFT_ITERATIONS)
-    trail = Trail(ink.to_pixels(frames(steps[-1], 2)[:, :3]), radius * ink.cell, support)
-    return Draft(stroke, ink, guide, steps, trail, given_radius)
+    alone = np.zeros((0, 3))
+    problem = Problem(ink.values, alone, guide, Nib(radius), slack, _stiffness(settings))
+    steps, amounts = refine(problem, guide.polyline)
+    table = frames(steps[-1], 2)
+    trail = Trail(ink.to_pixels(table[:, :3]), width_moments(table, amounts, float(ink.cell)))
+    return Draft(stroke, pen, ink, guide, steps, trail, given_radius)
 
 
 def finish(
@@ -87,10 +88,10 @@ def finish(
 ) -> Fit:
     """Fit again with the width of the `nearest` strokes in mind, and under those `touching`."""
     problem, steps = _finished(own, nearest, touching, settings)
-    pen = problem.pen * own.ink.cell
+    pen = problem.nib.radius * own.ink.cell
     held = [node.radius for node in own.stroke.nodes if node.radius]
     limits = (0.0, math.inf) if held else (THINNEST * pen, THICKEST * pen)
-    return judge(_spline(own, steps[-1]), own.ink, pen, limits, settings)
+    return judge(_spline(own, steps[-1]), own.ink, own.pen._replace(radius=pen), limits, settings)
 
 
 def history(
@@ -99,7 +100,7 @@ def history(
     """Every iteration of `draft` and `finish`, each measured by the last one's energy."""
     problem, steps = _finished(own, nearest, touching, settings)
     controls = [own.guide.polyline, *own.steps, *steps]
-    levels = measure_levels(problem.ink, frames(steps[-1], 2), problem.pen)
+    levels = measure_levels(problem.ink, frames(steps[-1], 2), problem.nib.radius)
     energies = [linearise(problem, control, levels, LAST_REACH)[1] for control in controls]
     return FitHistory(
         tuple(_spline(own, control) for control in controls),
@@ -110,20 +111,15 @@ def history(
 def _finished(
     own: Draft, nearest: Sequence[Trail], touching: Sequence[Trail], settings: Settings
 ) -> tuple[Problem, Floats]:
-    pen = (own.given_radius or _expected_radius(own.trail, nearest)) / own.ink.cell
+    if own.given_radius:
+        nib, slack = Nib(own.given_radius), _GIVEN_SLACK
+    else:
+        nib = learn_nib(np.array([trail.moments for trail in (own.trail, *nearest)]))
+        slack = _FINISH_SLACK * nib.freedom**3
+    nib = nib._replace(radius=nib.radius / own.ink.cell)
     discs = own.ink.to_cells(np.concatenate([np.zeros((0, 3)), *(t.discs for t in touching)]))
-    slack = _GIVEN_SLACK if own.given_radius else _FINISH_SLACK
-    problem = Problem(own.ink.values, discs, own.guide, pen, slack, _stiffness(settings))
-    return problem, refine(problem, own.steps[-1], _FINISH_REACH, _FINISH_ITERATIONS)[0]
-
-
-def _expected_radius(own: Trail, nearest: Sequence[Trail]) -> float:
-    # Strokes of quite another width come from another pen.
-    alike = [own, *(trail for trail in nearest if 0.4 < trail.radius / own.radius < 2.5)]
-    votes = [min(trail.support, _LOUDEST) + 1e-6 for trail in alike]
-    usual = sum(v * math.log(trail.radius) for v, trail in zip(votes, alike, strict=True))
-    trust = own.support / (own.support + _EVEN_SUPPORT)
-    return max(own.radius**trust * math.exp((1 - trust) * usual / sum(votes)), 0.5)
+    problem = Problem(own.ink.values, discs, own.guide, nib, slack, _stiffness(settings))
+    return problem, refine(problem, own.steps[-1])[0]
 
 
 def _stiffness(settings: Settings) -> float:

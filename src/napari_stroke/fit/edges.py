@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import compiled, inlined
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW, SPEED, TAPER
 from napari_stroke.fit.levels import Levels
 from napari_stroke.ink.ink_map import Pixels
-from napari_stroke.ink.sampling import bilinear
+from napari_stroke.ink.numerics import bilinear
 from napari_stroke.model import Floats
 
 # The columns of a table of edges. (OUT_DOWN, OUT_RIGHT) is the ray's unit direction, MISS is how
@@ -18,10 +18,13 @@ FRAME, OUT_DOWN, OUT_RIGHT, MISS, WEIGHT = range(5)
 # Lengths are in pen radii.
 _WINDOW = 0.6  # on each side of an edge, over which ink is compared with ground
 _GROUND, _INK = 0.1, 0.9  # levels past which a value counts for no more, be it a hole or a speck
-_CLUTTER = 0.1  # the response that chance gives, for each unit of reach
-_FRAYING = 0.4  # wear bites into an edge, by this much for each unit of roughness
+_CLUTTER = 0.13  # the response that chance gives, for each unit of reach
+_FRAYING = 0.42  # wear bites into an edge, by this much for each unit of roughness
 _BURIED = 0.25  # the depth inside other discs at which an outline stops counting
-_CAP_RAYS = 5
+_NEAR_A_GAP = 0.8  # the share of its weight that an edge loses there, where ink tapers off
+_ASKEW = 2.2
+_CAP_RAYS, _CAP_WEIGHT = 5, 1.6
+_LEAST_WINDOW = 1.3  # cells
 
 
 @compiled
@@ -53,7 +56,7 @@ def find_edges(
             else:
                 angle = (ray - 1) * math.pi / (_CAP_RAYS + 1)
                 ahead, aside = math.sin(angle) * (1 if index else -1), math.cos(angle)
-                length = 1.6 * radius * math.pi / (_CAP_RAYS + 1)
+                length = _CAP_WEIGHT * radius * math.pi / (_CAP_RAYS + 1)
             down = ahead * frames[index, DOWN] - aside * frames[index, RIGHT]
             right = ahead * frames[index, RIGHT] + aside * frames[index, DOWN]
             buried = bilinear(depth, row + down * radius, column + right * radius) / pen
@@ -72,7 +75,7 @@ def find_edges(
             if certainty <= 0:
                 continue
             out = radius + miss
-            weight *= certainty * (0.2 + 0.8 * levels.intact[index])
+            weight *= certainty * (1 - _NEAR_A_GAP * (1 - levels.intact[index]))
             weight *= _facing(ink, row + down * out, column + right * out, down, right, 0.35 * pen)
             edges[found, FRAME], edges[found, MISS], edges[found, WEIGHT] = index, miss, weight
             edges[found, OUT_DOWN], edges[found, OUT_RIGHT] = down, right
@@ -92,14 +95,14 @@ def paint_depth(depth: Pixels, discs: Floats) -> None:
                 depth[row, column] = max(depth[row, column], inside)
 
 
-@compiled
+@inlined
 def _turn(frames: Floats, start: int, stop: int) -> float:
     cross = frames[start, DOWN] * frames[stop, RIGHT] - frames[start, RIGHT] * frames[stop, DOWN]
     dot = frames[start, DOWN] * frames[stop, DOWN] + frames[start, RIGHT] * frames[stop, RIGHT]
     return math.atan2(cross, dot)
 
 
-@compiled
+@inlined
 def _search_ray(
     ink: Pixels,
     ray: tuple[float, float, float, float],
@@ -116,8 +119,8 @@ def _search_ray(
     """
     row, column, down, right = ray
     ground, contrast = level
-    step = max(pen / 8, 0.25)
-    window = int(max(_WINDOW * pen, 1.3) / step + 0.5)
+    step = max(pen / 6, 0.25)
+    window = int(max(_WINDOW * pen, _LEAST_WINDOW) / step + 0.5)
     farthest = int(reach / step)
     nearest = -min(farthest, int(0.85 * expected / step))
     for k in range(farthest - nearest + 2 * window):
@@ -140,10 +143,10 @@ def _search_ray(
     return moment / total, total / (total + _CLUTTER * reach / step)
 
 
-@compiled
+@inlined
 def _facing(ink: Pixels, row: float, column: float, down: float, right: float, h: float) -> float:
     """1 if the edge here runs along the outline, 0 if across it, as the rim of a gap does."""
     y, x = h * down, h * right
     outward = bilinear(ink, row - y, column - x) - bilinear(ink, row + y, column + x)
     sideways = bilinear(ink, row - x, column + y) - bilinear(ink, row + x, column - y)
-    return 1 / (1 + 2.5 * sideways**2 / (outward**2 + 1e-3))
+    return 1 / (1 + _ASKEW * sideways**2 / (outward**2 + 1e-3))

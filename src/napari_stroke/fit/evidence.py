@@ -6,47 +6,61 @@ from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW, SPEED, frames
 from napari_stroke.fit.levels import measure_levels
 from napari_stroke.ink.ink_map import InkMap, Pixels
-from napari_stroke.ink.sampling import bilinear, quantile
+from napari_stroke.ink.numerics import bilinear, quantile
+from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Doubt, Fit, Floats, Settings, Spline
 
 _SPACING = 0.3  # between the cross-sections, in pen radii
 _REACH = 20  # sections on each side that tell how dark the ink is hereabouts
 _SEEN = 0.4  # of that ink's contrast; the roughness adds to it
 _FAINTEST = 0.4  # of the whole stroke's contrast
+_INERTIA = 1.5  # a stretch must outweigh twice this many sections, so that a speck flips nothing
+# The mottling of bare ground looks like ink here and there. A stroke that is patchy, or the
+# first of its ink, must stand out from it by so many deviations: overall, or in its best quarter.
+_PATCHY, _SURE_OVERALL, _SURE_IN_PART = 0.6, 3.5, 4.0
 _LITTLE_INK = 0.5  # a stroke with less of its length seen is doubtful
 _AT_A_LIMIT = 0.15  # and so is one with more of its length at a limit of the radius
 
 
 def judge(
-    spline: Spline, ink: InkMap, pen: float, limits: tuple[float, float], settings: Settings
+    spline: Spline, ink: InkMap, pen: Pen, limits: tuple[float, float], settings: Settings
 ) -> Fit:
-    """Add evidence and doubts to a spline. The `pen` radius and its `limits` are in pixels."""
-    t, table = _sections(spline, _SPACING * pen)
-    radii = table[:, RADIUS].copy()
-    table[:, :3] = ink.to_cells(table[:, :3])
-    support = _support(ink.values, table, pen / ink.cell)
+    """Add evidence and doubts to a spline. The `limits` of its radius are in pixels."""
+    radius = pen.radius / ink.cell
+    t, table = _sections(ink.to_cells(spline.control), _SPACING * radius)
+    support = _support(ink.values, table, radius)
+    is_patchy = np.count_nonzero(support > 0) < _PATCHY * len(t)
+    if (is_patchy or not pen.is_known) and _is_chance(ink.values, table, radius):
+        support[:] = -1
     if ink.missing is not None:
         cells = np.clip(table[:, :2].round().astype(int), 0, np.array(ink.missing.shape) - 1)
         support[ink.missing[tuple(cells.T)]] = -1
-    inferred = _stretches_below_zero(t, support)
 
     doubts: list[Doubt] = []
-    if (support > 0).mean() < _LITTLE_INK:
+    if np.count_nonzero(support > 0) < _LITTLE_INK * len(t):
         doubts.append("little ink")
-    if ((radii < 1.02 * limits[0]) | (radii > 0.98 * limits[1])).mean() > _AT_A_LIMIT:
+    radii = table[:, RADIUS] * ink.cell
+    at_a_limit = (radii < 1.02 * limits[0]) | (radii > 0.98 * limits[1])
+    if np.count_nonzero(at_a_limit) > _AT_A_LIMIT * len(t):
         doubts.append("radius at a limit")
-    return Fit(spline, inferred, tuple(doubts), settings)
+    return Fit(spline, _stretches_below_zero(t, support), tuple(doubts), settings)
 
 
-def _sections(spline: Spline, spacing: float) -> tuple[Floats, Floats]:
-    """Evenly spaced frames, and their `t`."""
+@compiled
+def _sections(control: Floats, spacing: float) -> tuple[Floats, Floats]:
+    """The `t` of about evenly spaced frames from end to end, and those frames."""
     per_span = 16
-    table = frames(np.array(spline.control), per_span)
-    along = np.cumsum(table[:, SPEED] + 1e-9) - table[:, SPEED] / 2
-    count = max(3, round((along[-1] - along[0]) / per_span / spacing) + 1)
-    position = np.interp(np.linspace(along[0], along[-1], count), along, np.arange(len(table)))
-    nearest = position.round().astype(int)
-    return nearest / per_span, table[nearest]
+    table = frames(control, per_span)
+    t = np.zeros(len(table))
+    count, travelled = 0, 0.0
+    for index in range(len(table)):
+        if travelled >= count * spacing or index == len(table) - 1:
+            t[count] = index / per_span
+            for column in range(table.shape[1]):
+                table[count, column] = table[index, column]
+            count += 1
+        travelled += table[index, SPEED] / per_span
+    return t[:count], table[:count]
 
 
 def _stretches_below_zero(t: Floats, values: Floats) -> tuple[tuple[float, float], ...]:
@@ -80,12 +94,42 @@ def _support(ink: Pixels, table: Floats, pen: float) -> Floats:
         contrast = max(quantile(near, 0.75, scratch), _FAINTEST * overall)
         excess = cores[index] - _SEEN * contrast - levels.roughness * overall
         votes[index] = min(max(excess / (0.3 * contrast), -1.0), 1.0)
-    # Each section hears what lies before and behind it, so that a speck flips nothing.
+    # Each section hears what lies before and behind it, as in a hidden Markov model.
     support = votes.copy()
     before = behind = 0.0
     for index in range(1, count):
-        before = min(max(before + votes[index - 1], -0.3), 0.3)
-        behind = min(max(behind + votes[count - index], -0.3), 0.3)
+        before = min(max(before + votes[index - 1], -_INERTIA), _INERTIA)
+        behind = min(max(behind + votes[count - index], -_INERTIA), _INERTIA)
         support[index] += before
         support[count - 1 - index] += behind
     return support
+
+
+@compiled
+def _is_chance(ink: Pixels, table: Floats, pen: float) -> bool:
+    """Whether the stroke differs from its flanks no more than they differ among themselves."""
+    count = len(table)
+    excess, noise, strips = np.zeros(count), np.zeros(3 * count), np.zeros(5)
+    total = 0.0
+    for index in range(count):
+        frame = table[index]
+        for strip in range(-2, 3):
+            middle = np.sign(strip) * (frame[RADIUS] + 0.5 + (1.6 * abs(strip) - 0.6) * pen)
+            strips[strip + 2] = 0.0
+            for lane in range(-1, 2):
+                offset = middle + 0.45 * lane * pen
+                row = frame[ROW] - frame[RIGHT] * offset
+                strips[strip + 2] += bilinear(ink, row, frame[COLUMN] + frame[DOWN] * offset) / 3
+        excess[index] = strips[2] - (strips[1] + strips[3]) / 2
+        total += excess[index]
+        noise[3 * index] = abs(strips[0] - strips[1])
+        noise[3 * index + 1] = abs(strips[1] - strips[3])
+        noise[3 * index + 2] = abs(strips[3] - strips[4])
+    scratch = np.zeros(3 * count)
+    # A low quantile passes over stains and neighbours; for normal noise it is 0.545 deviations.
+    deviation = quantile(noise, 0.3, scratch) / 0.545
+    independent = 1 + count * _SPACING / 2  # stretches a pen's width long
+    return (
+        total / count * independent**0.5 < _SURE_OVERALL * deviation
+        and quantile(excess, 0.75, scratch) < _SURE_IN_PART * deviation
+    )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import compiled, inlined
 from napari_stroke.model import Floats
 
 Weights = tuple[float, float, float, float]
@@ -14,7 +14,7 @@ Weights = tuple[float, float, float, float]
 ROW, COLUMN, RADIUS, DOWN, RIGHT, SPEED, TAPER = range(7)
 
 
-@compiled
+@inlined
 def basis(t: float, spans: int) -> tuple[int, Weights, Weights]:
     """The first control point that acts at `t`, and the four weights for value and slope."""
     first = min(int(t), spans - 1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from napari_stroke.compiled import compiled
 from napari_stroke.ink.ink_map import InkMap
+from napari_stroke.ink.numerics import lengths_along
 from napari_stroke.model import Floats, Stroke
 from napari_stroke.model.spline import basis_matrix
 
@@ -37,13 +38,8 @@ class Guide(NamedTuple):
 def make_guide(stroke: Stroke, ink: InkMap, pen: float) -> Guide:
     """Lay knots along the stroke's nodes, for a `pen` whose radius is given in cells."""
     points, held = ink.to_cells(stroke.points), ink.to_cells(held_values(stroke))
-    t = _parameters(points, held, KNOT_SPACING * pen)
-    polyline = np.full((max(int(t[-1]), 1) + 3, 3), pen)
-    knots = np.arange(len(polyline) - 2)
-    for axis in range(2):
-        polyline[1:-1, axis] = np.interp(knots, t, points[:, axis])
-    polyline[0], polyline[-1] = 2 * polyline[1] - polyline[2], 2 * polyline[-2] - polyline[-3]
-    return Guide(points, held, t, polyline)
+    t = _parameters(lengths_along(points), held, KNOT_SPACING * pen)
+    return Guide(points, held, t, _polyline(points, t, pen))
 
 
 def held_values(stroke: Stroke) -> Floats:
@@ -59,6 +55,8 @@ def held_values(stroke: Stroke) -> Floats:
 
 def hold_exactly(control: Floats, guide: Guide) -> Floats:
     """The nearest control points that meet what is held to rounding; the fit only comes close."""
+    if np.isnan(guide.held).all():
+        return control
     control = control.copy()
     for axis in np.flatnonzero(np.isfinite(guide.held).any(axis=0)):
         is_held = np.isfinite(guide.held[:, axis])
@@ -71,13 +69,27 @@ def hold_exactly(control: Floats, guide: Guide) -> Floats:
 
 
 @compiled
-def _parameters(points: Floats, held: Floats, spacing: float) -> Floats:
+def _polyline(points: Floats, t: Floats, pen: float) -> Floats:
+    control = np.full((max(int(t[-1]), 1) + 3, 3), pen)
+    node = 0
+    for knot in range(len(control) - 2):
+        while node < len(t) - 2 and t[node + 1] < knot:
+            node += 1
+        after = min(node + 1, len(t) - 1)
+        share = (knot - t[node]) / max(t[after] - t[node], 1e-9)
+        for axis in range(2):
+            start = points[node, axis]
+            control[knot + 1, axis] = start + share * (points[after, axis] - start)
+    for axis in range(2):
+        control[0, axis] = 2 * control[1, axis] - control[2, axis]
+        control[-1, axis] = 2 * control[-2, axis] - control[-3, axis]
+    return control
+
+
+@compiled
+def _parameters(along: Floats, held: Floats, spacing: float) -> Floats:
     """Put a knot on each node that has room or is held, and space the others evenly between."""
-    count = len(points)
-    along = np.zeros(count)
-    for i in range(1, count):
-        leg = (points[i, 0] - points[i - 1, 0]) ** 2 + (points[i, 1] - points[i - 1, 1]) ** 2
-        along[i] = along[i - 1] + leg**0.5
+    count = len(along)
     t = np.zeros(count)
     anchor = 0
     for i in range(1, count):

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import compiled, inlined
 from napari_stroke.fit.frames import Weights
 from napari_stroke.model import Floats
 
@@ -21,7 +21,7 @@ def empty_system(control_count: int) -> Floats:
     return np.zeros((3 * control_count + 9, _BAND + 1))  # three spare points spare a range test
 
 
-@compiled
+@inlined
 def observe(
     system: Floats,
     first: int,

@@ -7,15 +7,15 @@ import numpy as np
 from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW
 from napari_stroke.ink.ink_map import Pixels
-from napari_stroke.ink.sampling import bilinear, quantile
+from napari_stroke.ink.numerics import bilinear, quantile
 from napari_stroke.model import Floats
 
 # Reaches are counted in frames, which lie 0.6 pen radii apart.
 _GROUND_REACH = 5
 _GROUND_QUANTILE = 0.4  # below the median, because stains and neighbours only add ink
-_INK_REACH = 3
+_INK_REACH = 2
 _INK_QUANTILE = 0.75  # above it, because wear only takes ink away
-_FAINTEST = 0.4  # of the whole stroke's contrast
+_FAINTEST = 0.7  # of the whole stroke's contrast
 _INTACT = 0.5
 
 
@@ -47,10 +47,11 @@ def measure_levels(ink: Pixels, frames: Floats, pen: float) -> Levels:
         row, column, radius = frames[index, ROW], frames[index, COLUMN], frames[index, RADIUS]
         down, right = frames[index, DOWN], frames[index, RIGHT]
         for side in range(2):
-            for out in (0.6, 1.0, 1.4):
-                offset = (2 * side - 1) * (radius + out * pen + 0.5)
-                value = bilinear(ink, row - right * offset, column + down * offset)
-                flanks[2 * index + side] += value / 3
+            for lane in range(3):
+                offset = (2 * side - 1) * (radius + (0.6 + 0.4 * lane) * pen + 0.5)
+                lanes[lane] = bilinear(ink, row - right * offset, column + down * offset)
+            lower, upper = min(lanes[0], lanes[1]), max(lanes[0], lanes[1])
+            flanks[2 * index + side] = max(lower, min(upper, lanes[2]))  # their median
         for lane in range(5):
             offset = (lane - 2) * 0.3 * radius
             lanes[lane] = bilinear(ink, row - right * offset, column + down * offset)

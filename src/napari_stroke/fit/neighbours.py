@@ -12,7 +12,7 @@ from napari_stroke.ink.scan import Scan
 from napari_stroke.ink.survey import Survey, survey_stroke
 from napari_stroke.model import Document, Stroke, Window
 
-_ADVISERS = 9  # the nearest strokes, which have a say in a stroke's pen
+_ADVISERS = 31  # the nearest strokes, which have a say in a stroke's pen
 _MOST_REMEMBERED = 20_000
 
 # A survey depends on a stroke's own nodes alone. Remembering them makes a drag among many
@@ -26,9 +26,10 @@ class Neighbourhood:
     def __init__(self, scan: Scan, document: Document) -> None:
         self._scan = scan
         self._settings = document.settings
-        self._surveys = _surveys.setdefault(scan, {})
-        if len(self._surveys) > _MOST_REMEMBERED:
-            self._surveys = _surveys[scan] = {}
+        self._remembered = _surveys.setdefault(scan, {})
+        if len(self._remembered) > _MOST_REMEMBERED:
+            self._remembered = _surveys[scan] = {}
+        self.surveyed: dict[int, Survey] = {}
         strokes = [stroke for character in document.kept for stroke in character.strokes]
         bounds = np.array([stroke.bounds for stroke in strokes]).reshape(-1, 4)
         on_scan = ((bounds >= -0.5) & (bounds <= np.tile(scan.shape, 2) - 0.5)).all(axis=1)
@@ -54,14 +55,13 @@ class Neighbourhood:
         return [self._strokes[i] for i in sorted(indices) if self._strokes[i].id != stroke.id]
 
     def survey(self, stroke: Stroke) -> Survey:
-        key = _, bands, radius = self._key(stroke)
-        if key not in self._surveys:
-            self._surveys[key] = survey_stroke(self._scan, stroke.points, bands, radius)
-        return self._surveys[key]
-
-    def lacks(self, stroke: Stroke) -> bool:
-        """Whether the stroke has yet to be surveyed."""
-        return self._key(stroke) not in self._surveys
+        if stroke.id not in self.surveyed:
+            bands, radius = self._settings.bands, self.given_radius(stroke)
+            key = stroke.points.tobytes(), bands, radius
+            if key not in self._remembered:
+                self._remembered[key] = survey_stroke(self._scan, stroke.points, bands, radius)
+            self.surveyed[stroke.id] = self._remembered[key]
+        return self.surveyed[stroke.id]
 
     def pen(self, stroke: Stroke) -> Pen:
         pen = judge_pen(self.survey(stroke), [self.survey(s) for s in self.nearest(stroke)])
@@ -73,9 +73,6 @@ class Neighbourhood:
         if len(radii) == len(stroke.nodes):
             return max(float(np.median(radii)), 0.5)
         return self._settings.pen_width / 2 if self._settings.pen_width else None
-
-    def _key(self, stroke: Stroke) -> tuple[bytes, tuple[int, ...] | None, float | None]:
-        return stroke.points.tobytes(), self._settings.bands, self.given_radius(stroke)
 
     @cached_property
     def _boxes(self) -> shapely.STRtree:

@@ -42,7 +42,7 @@ def fit_paper(
     near = character.overlap(Window.around(stroke.points, PUBLISHED_SIZE * scale))
     window = Window.around([near[:2], (near.bottom - 1, near.right - 1)], margin)
     ink = read_ink_map(scan, window, settings.bands, pen.weights)
-    energy = PaperEnergy(stretch(-ink.values), settings.paper, scale)
+    energy = PaperEnergy(stretch(-ink.values.astype(float)), settings.paper, scale)
     history = descend(energy, ink.to_cells(stroke.points), held, pen.radius, settings.paper, scale)
     splines = tuple(Spline(ink.to_pixels(spline.control)) for spline in history.splines)
     return replace(history, splines=splines)

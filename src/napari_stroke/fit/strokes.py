@@ -14,6 +14,7 @@ from napari_stroke.fit.adaptive import Draft, Trail
 from napari_stroke.fit.evidence import judge
 from napari_stroke.fit.history import FitHistory
 from napari_stroke.fit.neighbours import Neighbourhood
+from napari_stroke.fit.nib import mean_radius
 from napari_stroke.ink.scan import Scan, as_scan
 from napari_stroke.model import Character, Document, Fit, Node, Settings, Stroke, Window
 from napari_stroke.model.checks import check_bands, check_nodes
@@ -131,7 +132,12 @@ class _Job:
 
     def _survey(self, strokes: Sequence[Stroke], each: _Map) -> None:
         needed = {s.id: s for stroke in strokes for s in (stroke, *self._around.nearest(stroke))}
-        list(each(self._around.survey, [s for s in needed.values() if self._around.lacks(s)]))
+        list(
+            each(
+                self._around.survey,
+                [s for s in needed.values() if s.id not in self._around.surveyed],
+            )
+        )
 
     def _draft(self, strokes: Sequence[Stroke], each: _Map) -> None:
         def draft(stroke: Stroke) -> Draft:
@@ -148,7 +154,7 @@ class _Job:
         return adaptive.finish(self._drafts.pop(stroke.id), *trails, self._settings)
 
     def _near(self, stroke: Stroke) -> tuple[list[Stroke], list[Stroke]]:
-        reach = adaptive.MARGIN * self._trails[stroke.id].radius
+        reach = adaptive.MARGIN * mean_radius(self._trails[stroke.id].moments)
         return self._around.nearest(stroke), self._around.within(stroke, reach)
 
     def _trails_near(self, stroke: Stroke) -> tuple[list[Trail], list[Trail]]:
@@ -169,4 +175,4 @@ class _Job:
         limits = paper.radius_limits(
             self._settings.paper, paper.scale_of(self._settings.paper, pen)
         )
-        return judge(spline, ink, pen.radius, limits, self._settings)
+        return judge(spline, ink, pen, limits, self._settings)

@@ -81,7 +81,7 @@ def read_filled(
                 hole, return_distances=False, return_indices=True
             )
             band[:] = band[tuple(nearest)]
-    return pixels, holes.all(axis=0)
+    return pixels, np.asarray(holes.all(axis=0))
 
 
 @compiled

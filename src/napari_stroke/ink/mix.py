@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_stroke.compiled import compiled
+from napari_stroke.ink.numerics import solve_positive
 from napari_stroke.model import Floats
 
 # A few hundred pixels give a poor covariance. Without this share of each band's own variance the
@@ -21,14 +23,21 @@ def fisher_weights(ink: NDArray[Any], ground: NDArray[Any]) -> Floats:
     if not ink.size or not ground.size:
         return np.zeros(len(ink))
     covariance = np.atleast_2d(np.cov(ink, bias=True) + np.cov(ground, bias=True)) / 2
-    return discriminant(ink.mean(axis=1) - ground.mean(axis=1), covariance)
+    return discriminant(ink.mean(axis=1) - ground.mean(axis=1), np.array(covariance), SHRINKAGE)
 
 
-def discriminant(difference: Floats, covariance: Floats, shrinkage: float = SHRINKAGE) -> Floats:
+@compiled
+def discriminant(difference: Floats, covariance: Floats, shrinkage: float) -> Floats:
     """Weights that give `difference` the value 1 with the least noise; zeros if it is zero."""
-    # The floor keeps a constant band, or a drawing with no noise at all, solvable.
-    floor = 1e-6 * difference**2 + 1e-30
-    steadied = covariance + np.diag(shrinkage * covariance.diagonal() + floor)
-    weights = np.linalg.solve(steadied, difference)
-    separation = weights @ difference
-    return weights / separation if separation > 0 else np.zeros_like(difference)
+    steadied = covariance.copy()
+    for band in range(len(difference)):
+        # The floor keeps a constant band, or a drawing with no noise at all, solvable.
+        floor = 1e-6 * difference[band] ** 2 + 1e-60
+        steadied[band, band] = (1 + shrinkage) * abs(covariance[band, band]) + floor
+    weights = solve_positive(steadied, difference)
+    separation = 0.0
+    for band in range(len(difference)):
+        separation += weights[band] * difference[band]
+    for band in range(len(difference)):
+        weights[band] = weights[band] / separation if separation > 0 else 0.0
+    return weights

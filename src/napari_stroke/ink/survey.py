@@ -8,8 +8,8 @@ import numpy as np
 
 from napari_stroke.compiled import compiled
 from napari_stroke.ink.ink_map import Pixels, read_filled
-from napari_stroke.ink.mix import discriminant
-from napari_stroke.ink.sampling import bilinear, linear
+from napari_stroke.ink.mix import SHRINKAGE, discriminant
+from napari_stroke.ink.numerics import bilinear, lengths_along, linear
 from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Floats, Window
 
@@ -19,6 +19,10 @@ _MOST_SECTIONS = 32
 _SLIP = 0.6  # how far, in radii, the ink's middle may lie from the line between two nodes
 _SLIP_COST = 0.25
 _LOPSIDED_COST = 0.6  # a fragment's edge is darker than one flank; a stroke, than both
+_CLEAR = 4.0  # clarity past which a survey is no more certain
+_NO_BAR = 2.0  # clarity below which the bar may be noise
+_BROAD = 5.0  # how many times its contrast a far broader bar needs to be believed instead
+_ENDS = 2.0  # the length, in radii, that the two ends count for
 _WIDE_COST = 0.15  # blur makes a wider bar look better than it is
 
 
@@ -35,15 +39,15 @@ class Survey(NamedTuple):
         The scatter of ink and of ground about their own means.
     clarity : float
         Ink minus ground in the best mix, in standard deviations of the ground.
-    length : float
-        Of the line through the nodes, in pixels.
+    strength : float
+        About the number of pen radii of clear ink that it saw.
     """
 
     radius: float
     difference: Floats
     covariance: Floats
     clarity: float
-    length: float
+    strength: float
 
 
 def survey_stroke(
@@ -53,94 +57,151 @@ def survey_stroke(
 
     A `radius` that is given is not searched for.
     """
-    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+    along = lengths_along(np.array(points))
+
+    def survey(radii: Floats) -> tuple[Survey, float]:
+        reach = (2 + _SLIP) * radii[-1] + 1
+        window = Window.around(points, reach).overlap(Window.whole(scan.shape))
+        pixels, _ = read_filled(scan, window, bands)
+        step = 0.5 if radii[-1] < 13 else 1.0
+        sections = _cross_sections(pixels, points - window[:2], along, int(reach / step), step)
+        return _read_sections(sections, radii / step, step, along[-1])
+
     if radius is not None:
-        return _survey(scan, points, along, bands, np.array([radius]))[0]._replace(radius=radius)
-    # The search widens only while the widest bars win, so a thin pen reads a small window.
-    widest = max(along[-1] / 8, 12)
+        return survey(np.array([radius]))[0]._replace(radius=radius)
+    # The search widens only while it must, so a thin pen reads a small window.
+    widest, unclear = max(along[-1] / 8, 12), None
     while True:
-        found, best = _survey(scan, points, along, bands, _RADII[_RADII <= widest])  # noqa: SIM300
-        if best < 0.6 * widest or widest >= _RADII[-1]:
-            return found
+        found, best = survey(_RADII[: _RADII.searchsorted(widest, "right")])
+        is_last = widest >= _RADII[-1]
+        if best < 0.6 * widest or is_last:
+            if along[-1] > 4 * widest and not unclear:
+                return found
+            rival = np.abs(unclear.difference).max() if unclear else 0
+            if found.clarity > _NO_BAR and np.abs(found.difference).max() > _BROAD * rival:
+                return found
+            # With no bar in view, a short stroke may yet lie deep inside a broad one.
+            unclear = unclear or found
+            if is_last:
+                return unclear
         widest *= 2
-
-
-def _survey(
-    scan: Scan, points: Floats, along: Floats, bands: Sequence[int] | None, radii: Floats
-) -> tuple[Survey, float]:
-    reach = (2 + _SLIP) * radii[-1] + 1
-    window = Window.around(points, reach).overlap(Window.whole(scan.shape))
-    pixels, _ = read_filled(scan, window, bands)
-    step = 0.5 if radii[-1] < 13 else 1.0
-    sections = _cross_sections(pixels, points - window[:2], along, int(reach / step), step)
-
-    weights = np.ones(1)
-    if len(pixels) > 1:
-        centred = np.zeros(len(sections))
-        on_line, _ = _moments(sections, centred, 0.0, 1 / step)
-        around, covariance = _moments(sections, centred, 0.0, math.inf)
-        weights = discriminant(on_line - around, covariance, shrinkage=0.3)
-    radius, middles = _best_bar(sections @ weights, radii / step)
-
-    ink, ink_covariance = _moments(sections, middles, 0.0, max(0.6 * radius, 0.51))
-    ground, ground_covariance = _moments(sections, middles, 1.3 * radius, 2 * radius + 0.5)
-    covariance = (ink_covariance + ground_covariance) / 2
-    weights = discriminant(ink - ground, covariance)
-    clarity = (
-        weights @ (ink - ground) / math.sqrt(abs(weights @ ground_covariance @ weights) + 1e-9)
-    )
-    half_width = _half_width(sections @ weights, middles, radius) * step
-    return Survey(half_width, ink - ground, covariance, clarity, along[-1]), radius * step
 
 
 @compiled
 def _cross_sections(
     pixels: Pixels, points: Floats, along: Floats, half: int, step: float
 ) -> Floats:
-    """Values as (section, position across the stroke, band). A dot is cut in a star."""
+    """Values as (section, position across the stroke, band). A dot is cut in a star.
+
+    One more row comes last. Its two halves run on outwards from the stroke's two ends.
+    """
     length = along[-1]
     count = int(min(_MOST_SECTIONS, max(6, length / 1.5)))
-    sections = np.empty((count, 2 * half + 1, len(pixels)))
+    sections = np.empty((count + 1, 2 * half + 1, len(pixels)))
     leg = 0
     for index in range(count):
         row, column = points[0, 0], points[0, 1]
-        down, across = math.sin(math.pi * index / count), math.cos(math.pi * index / count)
+        down, right = math.sin(math.pi * index / count), math.cos(math.pi * index / count)
         if length > 1e-6:
             distance = length * (index + 0.5) / count
             while along[leg + 1] < distance:
                 leg += 1
-            across = (points[leg + 1, 0] - points[leg, 0]) / (along[leg + 1] - along[leg])
-            down = (points[leg, 1] - points[leg + 1, 1]) / (along[leg + 1] - along[leg])
-            row = points[leg, 0] + across * (distance - along[leg])
-            column = points[leg, 1] - down * (distance - along[leg])
-        for band in range(len(pixels)):
-            plane = pixels[band]
-            for position in range(2 * half + 1):
-                offset = (position - half) * step
-                value = bilinear(plane, row + down * offset, column + across * offset)
-                sections[index, position, band] = value
+            down = (points[leg + 1, 0] - points[leg, 0]) / (along[leg + 1] - along[leg])
+            right = (points[leg + 1, 1] - points[leg, 1]) / (along[leg + 1] - along[leg])
+            row = points[leg, 0] + down * (distance - along[leg])
+            column = points[leg, 1] + right * (distance - along[leg])
+        down, right = down * step, right * step
+        _cut(pixels, (row + right * half, column - down * half, -right, down), sections[index])
+        if index == 0:
+            start = points[0, 0] - down * half, points[0, 1] - right * half, down, right
+            _cut(pixels, start, sections[count, :half])
+        if index == count - 1:
+            _cut(pixels, (points[-1, 0], points[-1, 1], down, right), sections[count, half:])
     return sections
 
 
 @compiled
-def _best_bar(sections: Floats, radii: Floats) -> tuple[float, Floats]:
-    """The radius of the bar that stands out most, and its middle in each section."""
-    count, width = sections.shape
-    scores = np.zeros((2, len(radii)))  # for a bar above its flanks, and one below
-    middles = np.zeros((2, len(radii), count))
-    sums = np.zeros(width + 1)
+def _cut(pixels: Pixels, line: tuple[float, float, float, float], values: Floats) -> None:
+    row, column, down, right = line
+    for band in range(len(pixels)):
+        plane = pixels[band]
+        for position in range(len(values)):
+            values[position, band] = bilinear(
+                plane, row + down * position, column + right * position
+            )
+
+
+@compiled
+def _read_sections(
+    with_ends: Floats, radii: Floats, step: float, length: float
+) -> tuple[Survey, float]:
+    """The survey, and the radius of the best bar. `radii` are counted in steps."""
+    sections = with_ends[:-1]
+    centred = np.zeros(len(sections))
+    difference, _ = _moments(sections, centred, 0.0, 1 / step)
+    around, covariance = _moments(sections, centred, 0.0, math.inf)
+    for band in range(len(around)):
+        difference[band] -= around[band]
+    weights = discriminant(difference, covariance, 0.3)
+    radius, middles = _best_bar(_mixed(with_ends, weights), radii, length / step)
+
+    difference, covariance = _moments(sections, middles, 0.0, max(0.6 * radius, 0.51))
+    ground, ground_covariance = _moments(sections, middles, 1.3 * radius, 2 * radius + 0.5)
+    for a in range(len(ground)):
+        difference[a] -= ground[a]
+        for b in range(len(ground)):
+            covariance[a, b] = (covariance[a, b] + ground_covariance[a, b]) / 2
+    weights = discriminant(difference, covariance, SHRINKAGE)
+    contrast = noise = 0.0
+    for a in range(len(ground)):
+        contrast += weights[a] * difference[a]
+        for b in range(len(ground)):
+            noise += weights[a] * ground_covariance[a, b] * weights[b]
+    clarity = contrast / math.sqrt(abs(noise) + 1e-9)
+    half_width = _half_width(_mixed(sections, weights), middles, radius) * step
+    strength = (length / half_width + 2) * min(clarity / _CLEAR, 1.0) ** 2
+    return Survey(half_width, difference, covariance, clarity, strength), radius * step
+
+
+@compiled
+def _mixed(sections: Floats, weights: Floats) -> Floats:
+    count, width, bands = sections.shape
+    mixed = np.zeros((count, width))
     for index in range(count):
         for position in range(width):
-            sums[position + 1] = sums[position] + sections[index, position]
-        for rung in range(len(radii)):
-            radius = radii[rung]
+            for band in range(bands):
+                value = sections[index, position, band] - sections[0, 0, band]
+                mixed[index, position] += weights[band] * value
+    return mixed
+
+
+@compiled
+def _best_bar(sections: Floats, radii: Floats, length: float) -> tuple[float, Floats]:
+    """The radius of the bar that stands out most, and its middle in each section."""
+    count, width = len(sections) - 1, sections.shape[1]
+    sums = np.zeros((count + 1, width + 1))
+    for index in range(count + 1):
+        for position in range(width):
+            sums[index, position + 1] = sums[index, position] + sections[index, position]
+    scores = np.zeros((2, len(radii)))  # for a bar above its flanks, and one below
+    middles = np.zeros((2, len(radii), count))
+    for rung in range(len(radii)):
+        radius = radii[rung]
+        # A pen also inks past both ends. Without that, a stub that crosses another stroke would
+        # take that stroke's length for its own width.
+        past = linear(sums[count], width / 2 + 0.8 * radius)
+        past = (past - linear(sums[count], width / 2 - 0.8 * radius)) / 1.6
+        share_past = _ENDS * radius / (_ENDS * radius + length)
+        for index in range(count):
+            line = sums[index]
             best_above = best_below = 0.0
             for third in range(-3, 4):
                 slip = third / 3 * _SLIP * radius
                 middle = width / 2 + slip
-                start, stop = linear(sums, middle - radius), linear(sums, middle + radius)
-                left = (stop - start) / 2 - (start - linear(sums, middle - 2 * radius))
-                right = (stop - start) / 2 - (linear(sums, middle + 2 * radius) - stop)
+                start, stop = linear(line, middle - radius), linear(line, middle + radius)
+                inside = (1 - share_past) * (stop - start) / 2 + share_past * past
+                left = inside - (start - linear(line, middle - 2 * radius))
+                right = inside - (linear(line, middle + 2 * radius) - stop)
                 lopsided = _LOPSIDED_COST * abs(left - right)
                 trust = 1 - _SLIP_COST * (third / 3) ** 2
                 above, below = (left + right - lopsided) * trust, (-left - right - lopsided) * trust

@@ -22,10 +22,13 @@ class Window(NamedTuple):
     @classmethod
     def around(cls, points: ArrayLike, margin: float) -> "Window":
         """The window that holds (row, column) `points` and `margin` pixels round them."""
-        positions = np.asarray(points)[:, :2]
-        top, left = positions.min(axis=0) - margin
-        bottom, right = positions.max(axis=0) + margin
-        return cls(math.floor(top), math.floor(left), math.ceil(bottom) + 1, math.ceil(right) + 1)
+        rows, columns = np.asarray(points).T[:2].tolist()  # quicker than NumPy for so few
+        return cls(
+            math.floor(min(rows) - margin),
+            math.floor(min(columns) - margin),
+            math.ceil(max(rows) + margin) + 1,
+            math.ceil(max(columns) + margin) + 1,
+        )
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,15 +1,16 @@
-"""Small compiled tools for reading values between pixels."""
+"""Small numerical tools for compiled code, where NumPy's own are missing or slow to compile."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import compiled, inlined
 from napari_stroke.model import Floats
 
 
-@compiled
+@inlined
 def bilinear(values: NDArray[Any], row: float, column: float) -> float:
     """The value at a point. Past the border, the border's values go on."""
     height, width = values.shape
@@ -24,7 +25,7 @@ def bilinear(values: NDArray[Any], row: float, column: float) -> float:
     return upper + down * (lower - upper)
 
 
-@compiled
+@inlined
 def linear(values: Floats, position: float) -> float:
     """The value between two entries. Past the ends, the end values go on."""
     position = min(max(position, 0.0), len(values) - 1.0)
@@ -53,3 +54,29 @@ def quantile(values: Floats, share: float, scratch: Floats) -> float:
     before = int(position)
     after = min(before + 1, count - 1)
     return scratch[before] + (position - before) * (scratch[after] - scratch[before])
+
+
+@compiled
+def lengths_along(points: Floats) -> Floats:
+    """The length of a polyline from its start to each of its (row, column) points."""
+    along = np.zeros(len(points))
+    for i in range(1, len(points)):
+        leg = math.hypot(points[i, 0] - points[i - 1, 0], points[i, 1] - points[i - 1, 1])
+        along[i] = along[i - 1] + leg
+    return along
+
+
+@compiled
+def solve_positive(matrix: Floats, vector: Floats) -> Floats:
+    """As `numpy.linalg.solve`, for a small positive definite `matrix`, which is used up."""
+    result = vector.copy()
+    for pivot in range(len(result)):
+        for row in range(len(result)):
+            if row != pivot:
+                factor = matrix[row, pivot] / matrix[pivot, pivot]
+                result[row] -= factor * result[pivot]
+                for column in range(pivot, len(result)):
+                    matrix[row, column] -= factor * matrix[pivot, column]
+    for row in range(len(result)):
+        result[row] /= matrix[row, row]
+    return result
