@@ -1,24 +1,13 @@
-"""How good suggested strokes and reused letters are, and how many clicks they save.
+"""How good suggested strokes and reused letters are, and how many clicks they save."""
 
-Run as ``python benchmarks/suggestions.py [BENCH]``. BENCH is the folder of real documents, by
-default ../shared/bench; without it only the synthetic ostraca are measured.
-"""
-
-import json
-import subprocess
-import sys
-import tempfile
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
+from cases import Case, print_row, print_table, score
 
 from napari_stroke import StrokeError, restore
 from napari_stroke.fit import warm_up
-from napari_stroke.io.nodes_csv import read_nodes
-from napari_stroke.io.outputs import write_outputs
-from napari_stroke.io.scan_file import read_scan
 from napari_stroke.model import Character, Document, Window
 from napari_stroke.samples import make_ostracon
 from napari_stroke.samples.letters import ALPHABET
@@ -26,38 +15,32 @@ from napari_stroke.trace.reuse import reuse_letter
 from napari_stroke.trace.stages import finish
 from napari_stroke.trace.suggestions import suggest
 
-BENCH = Path(__file__).resolve().parents[2] / "shared" / "bench"
-TARGETS = {"scrolls": 75, "papyri": 81, "pages": 88, "clay": 72}
+SETS = ("scrolls", "papyri", "pages", "clay")
 GOOD_OVERLAP = 0.8
 WEARS = {"unworn": 0.0, "worn": 1.0, "badly worn": 2.0}
 SEEDS = (11, 12)
 
 
-def real_documents(bench: Path) -> None:
+def real_documents() -> None:
     """The peer for time is the restoration of the same scans from their nodes."""
     warm_up()
-    costs = {name: [] for name in TARGETS}
-    with tempfile.TemporaryDirectory() as results:
-        for name in TARGETS:
-            for image in sorted((bench / "cases" / name).iterdir()):
-                if image.suffix == ".csv":
-                    continue
-                scan, characters = read_scan(image), read_nodes(image.with_suffix(".csv"))
-                start = time.perf_counter()
-                restore(scan, characters)
-                middle = time.perf_counter()
-                document = suggest(scan)
-                nodes = sum(map(node_count, characters))
-                costs[name].append((nodes, time.perf_counter() - middle, middle - start))
-                write_outputs(document, Path(results) / name, image.stem)
-        command = [sys.executable, bench / "score.py", results, "--json"]
-        scores = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-    print("| set | F with no nodes | target | nodes a scan | seconds a scan | times a restore |")
-    print("|---|---|---|---|---|---|")
-    for name, target in TARGETS.items():
-        nodes, seconds, peer = np.mean(costs[name], axis=0)
-        cost = f"{nodes:.0f} | {seconds:.1f} | {seconds / peer:.0f}"
-        print(f"| {name} | {scores[name]['F']:.1f} | {target} | {cost} |")
+    costs = {group: [] for group in SETS}
+
+    def timed(case: Case) -> Document:
+        start = time.perf_counter()
+        restore(case.scan, case.characters)
+        middle = time.perf_counter()
+        document = suggest(case.scan)
+        nodes = sum(map(node_count, case.characters))
+        costs[case.group].append((nodes, time.perf_counter() - middle, middle - start))
+        return document
+
+    scores = score(timed, SETS)
+    print_table(["set", "F with no nodes", "clicks saved a scan", "s a scan", "ratio to a restore"])
+    for group in SETS:
+        nodes, seconds, peer = np.mean(costs[group], axis=0)
+        figures = f"{scores[group]['F']:.1f}", f"{nodes:.0f}", f"{seconds:.1f}"
+        print_row([group, *figures, f"{seconds / peer:.0f}"])
 
 
 def synthetic_letters() -> None:
@@ -127,12 +110,11 @@ def overlap(document: Document, first: Character, second: Character) -> float:
     return (one & other).sum() / (one | other).sum()
 
 
-def main(bench: Path = BENCH) -> None:
-    if bench.is_dir():
-        real_documents(bench)
-        print()
+def main() -> None:
+    real_documents()
+    print()
     synthetic_letters()
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))
+    main()

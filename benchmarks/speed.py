@@ -1,0 +1,83 @@
+"""The time to restore a clay sheet, beside scikit-image's peers, and how that time grows."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+import peers
+from cases import cases, print_table
+from skimage import filters
+from threadpoolctl import threadpool_limits
+
+from napari_stroke.fit import warm_up
+from napari_stroke.fit.strokes import usable_cores
+from napari_stroke.ink.scan import as_scan
+from napari_stroke.model import Settings, Window
+from napari_stroke.restoration import new_document, restore_strokes
+
+
+def seconds(work: Callable[..., object], *arguments: object, repeats: int = 3) -> float:
+    """The least of a few timings, which is the one that other programs disturbed least."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work(*arguments)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def restore(image: np.ndarray, strokes: list, method: str = "adaptive", workers: int = 1) -> None:
+    scan = as_scan(image)  # a new scan, so that nothing is remembered from the last timing
+    document = new_document(scan, strokes, Settings(method=method))
+    document.with_strokes(restore_strokes(scan, document, workers=workers))
+
+
+def main() -> None:
+    warm_up()
+    totals = dict.fromkeys(["adaptive", "paper", "snake", "Otsu", "Sauvola"], 0.0)
+    count = 0
+    with threadpool_limits(1):
+        for case in cases(["clay"]):
+            image = case.scan.read(Window.whole(case.scan.shape))[0].astype(np.uint8)
+            strokes = [s.points for character in case.characters for s in character.strokes]
+            band, radius = peers.best_band_and_radius(case)
+            count += len(strokes)
+            totals["adaptive"] += seconds(restore, image, strokes)
+            totals["paper"] += seconds(restore, image, strokes, "paper")
+            totals["snake"] += sum(
+                seconds(peers.prepare_snake(band, s, radius)[0]) for s in strokes
+            )
+            totals["Otsu"] += seconds(filters.threshold_otsu, band)
+            totals["Sauvola"] += seconds(filters.threshold_sauvola, band, 161)
+    print_table(
+        [f"{count} strokes on clay, one core", "ms a stroke", "ratio to the snake"],
+        [
+            [name, f"{1000 * total / count:.1f}", f"{total / totals['snake']:.2f}"]
+            for name, total in totals.items()
+        ],
+    )
+    print()
+    growth(image, strokes)
+
+
+def growth(sheet: np.ndarray, strokes: list) -> None:
+    """Copies of one sheet on a 100-megapixel scan."""
+    rows, columns = 12, 6
+    scan = np.tile(sheet, (rows, columns))
+    corners = [np.multiply(cell, sheet.shape) for cell in np.ndindex(rows, columns)]
+    first, few, many = ([s + c for c in corners[:n] for s in strokes] for n in (1, 7, 70))
+    cores = usable_cores()
+    all_strokes = seconds(restore, scan, many)
+    on_large = seconds(restore, scan, first, repeats=9) / seconds(
+        restore, sheet, strokes, repeats=9
+    )
+    ratios = {
+        f"{len(many)} strokes against {len(few)}": all_strokes / seconds(restore, scan, few),
+        f"on {scan.size / 1e6:.0f} megapixels against {sheet.size / 1e6:.1f}": on_large,
+        f"{cores} cores against one": seconds(restore, scan, many, "adaptive", cores) / all_strokes,
+    }
+    print_table(["adaptive", "ratio of times"], [[k, f"{v:.2f}"] for k, v in ratios.items()])
+
+
+if __name__ == "__main__":
+    main()
