@@ -35,9 +35,14 @@ def window(qapp):
 @pytest.fixture
 def viewer(window):
     """The shared viewer, with no layers."""
-    gc.freeze()  # napari collects garbage at each removal of a layer, which would take seconds
+    from qtpy.QtCore import QCoreApplication, QEvent
+
+    # napari collects garbage at each removal of a layer, which is quick only among few objects.
+    gc.collect()
+    gc.freeze()
     yield window
     window.layers.clear()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture(scope="session")
@@ -80,7 +85,7 @@ def session(make_session, sample):
 
 
 @pytest.fixture
-def hands(viewer, monkeypatch, tmp_path):
+def watched_hands(viewer, monkeypatch, tmp_path):
     """A user's hands on the open widget, with nothing left over from other tests."""
     from napari_stroke.model import Settings
     from tests.gui.hands import Hands
@@ -91,8 +96,16 @@ def hands(viewer, monkeypatch, tmp_path):
     hands.dock.recovery.look()
     hands.dock.settings.show(Settings(), None)
     hands.wait_until(lambda: hands.workspace.jobs.idle)
-    hands.canvas.setUpdatesEnabled(False)  # painting in software is slow; screenshots still work
     yield hands
-    gc.freeze()
     viewer.layers.clear()
-    hands.canvas.setUpdatesEnabled(True)
+
+
+@pytest.fixture
+def hands(watched_hands, monkeypatch):
+    """The same with a canvas that paints only for screenshots, as software OpenGL is slow."""
+    # At each press vispy paints the scene once more, to find the visual that should pan.
+    monkeypatch.setattr("vispy.scene.SceneCanvas.visual_at", lambda *_: None)
+    watched_hands.canvas.setUpdatesEnabled(False)
+    yield watched_hands
+    watched_hands.viewer.layers.clear()
+    watched_hands.canvas.setUpdatesEnabled(True)

@@ -39,8 +39,8 @@ def type_into_next_dialog(path):
     QTimer.singleShot(0, answer)
 
 
-def test_a_whole_sitting(hands, tmp_path):
-    hands.canvas.setUpdatesEnabled(True)
+def test_a_whole_sitting(watched_hands, tmp_path):
+    hands = watched_hands
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     tifffile.imwrite(tmp_path / "sherd.tif", page_image())
     assert "Open" in hands.hint
@@ -121,7 +121,8 @@ def test_the_habitual_keys_and_the_right_button(hands):
     assert len(hands.session.stroke.nodes) == 2
 
 
-def test_a_drag_refits_on_the_way_and_a_drag_on_bare_ground_pans(hands):
+def test_a_drag_refits_on_the_way_and_a_drag_on_bare_ground_pans(watched_hands):
+    hands = watched_hands
     hands.start()
     hands.click(*BAR)
     camera, reached = hands.viewer.scene.camera, []
