@@ -1,5 +1,7 @@
 """The look of a synthetic potsherd: its outline, surface, stains and cracks, band by band."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
@@ -38,9 +40,9 @@ def rough_noise(shape: tuple[int, ...], grain: float, rng: np.random.Generator) 
     return total
 
 
-def ramp(values: Plane, low: float, high: float) -> Plane:
+def ramp(values: NDArray[np.floating[Any]], low: float, high: float) -> Plane:
     """0 up to `low`, 1 from `high` on, and linear between."""
-    return np.clip((values - low) / (high - low), 0, 1)
+    return np.clip((values - low) / (high - low), 0, 1).astype(np.float32, copy=False)
 
 
 def sherd_mask(

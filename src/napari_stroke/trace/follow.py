@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from napari_stroke.ink.scan import Scan
+from napari_stroke.limits import MAX_NODES_PER_STROKE
 from napari_stroke.model import Document, Floats, Node, Stroke, Window
 from napari_stroke.trace.follow_map import CELLS, LineMap, sample
 from napari_stroke.trace.follow_pen import Pen, learn_pen
@@ -43,6 +44,7 @@ def follow_strokes(scan: Scan, document: Document, stroke_ids: Iterable[int]) ->
     neighbours = _Neighbours(document)
     for stroke_id in stroke_ids:
         stroke = document.stroke(stroke_id)
+        # Backwards, so that added nodes do not renumber the runs that are left.
         for run in reversed(_runs(stroke)):
             stroke = _follow_run(source, stroke, run, neighbours, radius)
         neighbours.update(stroke)
@@ -113,9 +115,9 @@ def _follow_run(
         before = lines.to_cells(ends) if route is None else route
         lines.claim(_segments(resampled(before, CELLS)))
     nodes += stroke.nodes[run.stop + 1 :]
-    return (
-        stroke if len(nodes) == len(stroke.nodes) else replace(stroke, nodes=tuple(nodes), fit=None)
-    )
+    if not len(stroke.nodes) < len(nodes) <= MAX_NODES_PER_STROKE:
+        return stroke
+    return replace(stroke, nodes=tuple(nodes), fit=None)
 
 
 def _pen_near(

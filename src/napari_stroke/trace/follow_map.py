@@ -53,6 +53,9 @@ class LineMap:
     ) -> None:
         step = min(max(int(radius / CELLS / 2), 1), *window.shape)
         mixed = filled(source.read(window, step, pen.weights[None])[0])
+        # Whatever is much thinner than the pen, such as a crack, keeps only half its contrast.
+        if (size := min(round(pen.radius / step), 7)) > 2:
+            mixed = (mixed + _opened(mixed, size)) / 2
         extent = step * np.array(mixed.shape)
         shape = tuple(np.maximum(np.rint(extent * CELLS / radius).astype(int), 3).tolist())
         self._corner, self._cell = np.subtract(window[:2], 0.5), extent / shape
@@ -110,6 +113,16 @@ def sample(plane: Plane, cells: Floats) -> Floats:
 
 def _resized(plane: Plane, shape: tuple[int, ...]) -> Plane:
     return np.array(Image.fromarray(plane).resize((shape[1], shape[0]), Image.Resampling.BILINEAR))
+
+
+def _opened(plane: Plane, size: int) -> Plane:
+    """A grey opening. For a small `size`, shifting is several times faster than scipy's."""
+    plane = np.pad(plane, size - 1, mode="edge")
+    for extreme in np.minimum, np.maximum:
+        for _ in range(size - 1):
+            plane = extreme(plane[1:], plane[:-1])
+            plane = extreme(plane[:, 1:], plane[:, :-1])
+    return plane
 
 
 def _ground(mixed: Plane) -> Plane:

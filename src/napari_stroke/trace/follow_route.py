@@ -4,7 +4,7 @@ Lengths are in pen radii, and crossing one radius of bare ground costs 1.
 """
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from napari_stroke.model import Floats
 from napari_stroke.trace.follow_map import CELLS, LineMap, sample
@@ -17,11 +17,10 @@ _TURN_COST = 0.3  # for each radian
 _TURN_COST_AT_NODE = 0.5
 _CLAIMED_LOSS = 0.65  # the share of a line's worth that is lost if another stroke runs along it
 _LEAST_SIGNAL = 1.25  # times the noise; the best path over bare ground collects up to about 1
-_LEAST_GAIN = 7.0
-_CORNER_ARM = 2.5  # a corner turns by 67 degrees or more between this far before it and after it
-_CORNER_SHARPNESS = 2 * np.sin(np.radians(67) / 2)
+_LEAST_GAIN = 8.0
+_CORNER_ARM = 3.2  # a corner turns by 60 degrees or more between this far before it and after it
+_CORNER_SHARPNESS = 2 * np.sin(np.radians(60) / 2)
 _LONGEST_TIP = 6.5
-_B = 0.5
 _STEP = 0.5  # cells between the points of a route
 
 
@@ -48,10 +47,12 @@ def _beats_chord(lines: LineMap, route: Floats, chord: Floats) -> bool:
     ink = lines.ink_along(route)
     if ink < max(LEAST_INK, _LEAST_SIGNAL * lines.noise):
         return False
-    borrowed = max(lines.claimed_along(chord) - lines.claimed_along(route), 0)
-    gain = (ink - lines.ink_along(chord) * (1 - _B * borrowed)) * arc_lengths(route)[-1] / CELLS
+    own_route, own_chord = (
+        lines.ink_along(way) * (1 - 0.8 * lines.claimed_along(way)) for way in (route, chord)
+    )
+    gain = (own_route - own_chord) * arc_lengths(route)[-1] / CELLS
     # On worn ink and rough ground, some detour always finds a little more by chance.
-    return bool(gain > _LEAST_GAIN * (max(1 - ink, 0.05) + lines.noise))
+    return bool(gain > _LEAST_GAIN * (max(1 - ink, 0.2) + lines.noise))
 
 
 def _centred(lines: LineMap, route: Floats) -> Floats:
@@ -73,9 +74,13 @@ def _with_sharp_corners(lines: LineMap, route: Floats) -> Floats:
     outwards = arms[:-arm] - arms[arm:]
     sharpness = np.linalg.norm(outwards, axis=1)
     steps = np.arange(0, _LONGEST_TIP * CELLS, 0.25)
-    corners, _ = signal.find_peaks(sharpness, height=_CORNER_SHARPNESS, distance=2 * arm)
-    for k in corners[::-1]:
-        ray = route[k + arm] + steps[:, None] * outwards[k] / sharpness[k]
+    corners: list[int] = []
+    for k in np.argsort(-sharpness)[: np.count_nonzero(sharpness > _CORNER_SHARPNESS)].tolist():
+        if all(abs(k - other) >= 2 * arm for other in corners):
+            corners.append(k)
+    for k in sorted(corners, reverse=True):
+        bend, direction = route[k : k + 2 * arm], outwards[k] / sharpness[k]
+        ray = bend[(bend @ direction).argmax()] + steps[:, None] * direction
         ink = sample(lines.ink, ray)
         # The pen stopped a radius short of the edge. Ink with no edge is another stroke's.
         tip = int((ink < ink[0] / 2).argmax() - 1.1 * CELLS / steps[1])
