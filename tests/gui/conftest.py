@@ -37,12 +37,13 @@ def viewer(window):
     """The shared viewer, with no layers."""
     from qtpy.QtCore import QCoreApplication, QEvent
 
+    window.layers.clear()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     # napari collects garbage at each removal of a layer, which is quick only among few objects.
     gc.collect()
     gc.freeze()
     yield window
     window.layers.clear()
-    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture(scope="session")
@@ -109,3 +110,31 @@ def hands(watched_hands, monkeypatch):
     yield watched_hands
     watched_hands.viewer.layers.clear()
     watched_hands.canvas.setUpdatesEnabled(True)
+
+
+@pytest.fixture
+def started(window, monkeypatch):
+    """Hands that have pressed Start on `page_image`, with an empty document.
+
+    Making layers takes napari longer than most tests, so those of the test before are kept.
+    """
+    from napari_stroke.model import Document
+    from napari_stroke.model.history import History, Step
+    from tests.gui.hands import Hands
+
+    monkeypatch.setattr("vispy.scene.SceneCanvas.visual_at", lambda *_: None)
+    hands = Hands(window)
+    hands.canvas.setUpdatesEnabled(False)
+    hands.wait_until(lambda: hands.workspace.jobs.idle)
+    if hands.editor is None:
+        hands.start()
+    hands.session.history = History(Step(Document(hands.session.scan.info)))
+    hands.session.changed.emit()
+    hands.dock.message.clear()
+    hands.page.tabs.setCurrentIndex(0)
+    hands.editor.resume()
+    window.reset_view()
+    yield hands
+    hands.settle()
+    hands.session.unsaved = False
+    hands.canvas.setUpdatesEnabled(True)

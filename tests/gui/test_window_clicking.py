@@ -1,6 +1,7 @@
 """The clicking loop, through real mouse and key events."""
 
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -37,6 +38,11 @@ def type_into_next_dialog(path):
         QTest.keyClick(field, Qt.Key.Key_Return)
 
     QTimer.singleShot(0, answer)
+
+
+@pytest.fixture
+def hands(started):
+    return started
 
 
 def test_a_whole_sitting(watched_hands, tmp_path):
@@ -80,47 +86,6 @@ def test_a_whole_sitting(watched_hands, tmp_path):
     np.testing.assert_array_equal(tifffile.imread(tmp_path / "out.tif"), drawn.labels())
 
 
-def test_nodes_are_inserted_extended_and_deleted(hands):
-    hands.start()
-    hands.click((50, 60), (50, 120))
-    hands.click((53, 90), modifiers=SHIFT)
-    hands.press("Q")
-    hands.click((50, 105))  # takes it in hand
-    assert len(hands.session.stroke.nodes) == 3
-    hands.click((50, 105), (50, 40))
-    assert_near(hands.session.stroke.points[:, 1], [40, 60, 90, 105, 120])
-    hands.click((53, 90))
-    hands.press("Del")
-    assert_near(hands.session.stroke.points[:, 1], [40, 60, 105, 120])
-    assert hands.session.stroke.fit
-    assert len(hands.session.history.past) == 6
-
-
-def test_backspace_takes_back_one_node_after_another(hands):
-    hands.start()
-    hands.click(*BAR)
-    hands.press("Backspace", "Backspace")
-    assert_near(hands.session.stroke.points, BAR[:1])
-
-
-def test_a_click_on_the_first_node_closes_a_loop_and_a_double_click_adds_one_node(hands):
-    hands.start()
-    hands.click(*BAR, STEM[1], STEM[1], BAR[0])
-    assert_near(hands.session.stroke.points, [*BAR, STEM[1], BAR[0]])
-
-
-def test_the_habitual_keys_and_the_right_button(hands):
-    hands.start()
-    hands.click(*BAR)
-    hands.press("Return")
-    hands.click(*STEM)
-    hands.click((20, 20), (20, 20), button=RIGHT)
-    hands.click(*BROKEN)
-    hands.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z")
-    assert ids(hands.document) == {1: [1, 2], 2: [3]}
-    assert len(hands.session.stroke.nodes) == 2
-
-
 def test_a_drag_refits_on_the_way_and_a_drag_on_bare_ground_pans(watched_hands):
     hands = watched_hands
     hands.start()
@@ -141,15 +106,50 @@ def test_a_drag_refits_on_the_way_and_a_drag_on_bare_ground_pans(watched_hands):
     assert camera.center != centre
 
 
+def test_nodes_are_inserted_extended_and_deleted(hands):
+    hands.click((50, 60), (50, 120))
+    hands.click((53, 90), modifiers=SHIFT)
+    hands.press("Q")
+    hands.click((50, 105))  # takes it in hand
+    assert len(hands.session.stroke.nodes) == 3
+    hands.click((50, 105), (50, 40))
+    assert_near(hands.session.stroke.points[:, 1], [40, 60, 90, 105, 120])
+    hands.click((53, 90))
+    hands.press("Del")
+    assert_near(hands.session.stroke.points[:, 1], [40, 60, 105, 120])
+    assert hands.session.stroke.fit
+    assert len(hands.session.history.past) == 6
+
+
+def test_backspace_takes_back_one_node_after_another(hands):
+    hands.click(*BAR)
+    hands.press("Backspace", "Backspace")
+    assert_near(hands.session.stroke.points, BAR[:1])
+
+
+def test_a_click_on_the_first_node_closes_a_loop_and_a_double_click_adds_one_node(hands):
+    hands.click(*BAR, STEM[1], STEM[1], BAR[0])
+    assert_near(hands.session.stroke.points, [*BAR, STEM[1], BAR[0]])
+
+
+def test_the_habitual_keys_and_the_right_button(hands):
+    hands.click(*BAR)
+    hands.press("Return")
+    hands.click(*STEM)
+    hands.click((20, 20), (20, 20), button=RIGHT)
+    hands.click(*BROKEN)
+    hands.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z")
+    assert ids(hands.document) == {1: [1, 2], 2: [3]}
+    assert len(hands.session.stroke.nodes) == 2
+
+
 def test_a_click_off_the_image_is_refused(hands):
-    hands.start()
     hands.click((-10, 100))
     assert "off the image" in hands.message
     assert not hands.document.characters
 
 
 def test_pinned_and_resized_nodes_hold(hands):
-    hands.start()
     hands.click(BAR[0], (52, 90), BAR[2])
     hands.click((52, 90))
     hands.press("K", ".", ".", ".", ",")
@@ -164,7 +164,6 @@ def test_pinned_and_resized_nodes_hold(hands):
 
 
 def test_whole_strokes_are_edited_and_each_edit_is_one_undo_step(hands):
-    hands.start()
     hands.draw(BAR)
     hands.draw(BROKEN)
     hands.click(BAR[1])
@@ -189,7 +188,6 @@ def test_whole_strokes_are_edited_and_each_edit_is_one_undo_step(hands):
 
 
 def test_control_click_picks_a_stroke_while_drawing(hands):
-    hands.start()
     hands.draw(BAR)
     hands.click(*BROKEN)
     hands.click(BAR[0], modifiers=CONTROL)
@@ -197,7 +195,6 @@ def test_control_click_picks_a_stroke_while_drawing(hands):
 
 
 def test_a_late_fit_never_overwrites_a_newer_edit(hands, monkeypatch):
-    hands.start()
     hands.click(BAR[0])
     release, real = threading.Event(), fitter.restore_strokes
 
@@ -222,20 +219,20 @@ def test_every_key_has_a_button_that_names_it_and_none_is_naparis(hands):
     from napari.layers import Labels, Points, Shapes
     from napari.utils.shortcuts import default_shortcuts
 
-    hands.start()
     taken = {key for keys in default_shortcuts.values() for key in keys}
     taken |= {key for kind in (Labels, Points, Shapes) for key in kind.class_keymap}
     taken |= {rule.keybinding for rule in get_app_model().keybindings}
+    table = (Path(__file__).parents[2] / "docs" / "keys.md").read_text("utf-8")
     tips = " ".join(button.toolTip() for button in hands.page.findChildren(QAbstractButton))
     for key in hands.session.keys:
         assert coerce_keybinding(key) not in taken
         assert f"(key: {key.replace('-', '+')}" in tips
+        assert f"\n| {key.replace('-', '+')} |" in table
     on_points = {k for name, keys in default_shortcuts.items() if "points" in name for k in keys}
     assert not set(hands.layer("nodes in hand").keymap) & {*on_points, *Points.class_keymap}
 
 
 def test_the_table_goes_to_a_character_and_takes_any_script(hands):
-    hands.start()
     hands.draw(BAR, STEM)
     hands.draw(BROKEN)
     characters = hands.page.characters
@@ -256,7 +253,6 @@ def test_the_table_goes_to_a_character_and_takes_any_script(hands):
 
 
 def test_flagged_and_suggested_characters_are_reviewed_in_turn(hands):
-    hands.start()
     hands.draw(BAR)
     hands.draw([(185, 20), (185, 100)])  # on bare ground
     hands.draw(STEM[::-1])
@@ -274,7 +270,6 @@ def test_flagged_and_suggested_characters_are_reviewed_in_turn(hands):
 
 
 def test_following_the_ink_proposes_nodes_that_a_drag_makes_clicked(hands):
-    hands.start()
     hands.push("Follow the ink")
     hands.click(ARCH[0], ARCH[-1])
     nodes, layer = hands.session.stroke.nodes, hands.layer("nodes in hand")
@@ -287,7 +282,6 @@ def test_following_the_ink_proposes_nodes_that_a_drag_makes_clicked(hands):
 
 
 def test_settings_change_no_finished_stroke_until_asked(hands):
-    hands.start()
     hands.draw(BAR)
     before = hands.document.stroke(1)
     hands.dock.settings.method.value = "paper"
@@ -305,7 +299,6 @@ def test_settings_change_no_finished_stroke_until_asked(hands):
 @pytest.mark.parametrize("method", ["adaptive", "paper"])
 def test_diagnostics_step_through_the_iterations_and_change_nothing(hands, method):
     hands.dock.settings.method.value = method
-    hands.start()
     hands.click(*BAR)
     before, layer = hands.document, hands.layer("outline in hand")
     final = layer.data[0]

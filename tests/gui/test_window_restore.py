@@ -67,7 +67,7 @@ def test_restoring_again_updates_in_place_and_keeps_later_edits(hands, points):
     layers, first = list(hands.viewer.layers), hands.document
     assert [stroke.id for stroke in first.strokes] == [4, 5, 9]
     hands.push("Continue")
-    hands.click(BAR[1])
+    hands.click((50, 75))
     hands.press("K", "Q")
     points.data = np.array([*BAR, *STEM, *BROKEN[:2], (165, 260)])
     hands.push("Restore")

@@ -5,6 +5,7 @@ from typing import Any
 
 from magicgui.widgets import ComboBox, Container, FloatSpinBox, SpinBox
 from qtpy.QtCore import QObject, Qt
+from qtpy.QtWidgets import QLabel
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.editor import Editor
@@ -100,6 +101,8 @@ class SettingsForm(QObject):
         self.form = Container(widgets=[*fitting, self.pixel_size, self.label_by])
         self.form.margins = (0, 4, 0, 0)
         self.form.native.layout().setSpacing(2)
+        for label in self.form.native.findChildren(QLabel):
+            label.setFixedWidth(label.fontMetrics().horizontalAdvance("Straightness (c3) "))
         for field in fitting:
             field.changed.connect(self._on_fitting)
         self.pixel_size.changed.connect(self._on_pixel_size)

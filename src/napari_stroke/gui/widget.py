@@ -40,6 +40,14 @@ class StrokeWidget(Container[Any]):
         self.native.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
 
 
+class _Pages(QStackedWidget):
+    def hasHeightForWidth(self) -> bool:
+        return False  # or a scroll area would give the tallest page all the height it likes
+
+    def heightForWidth(self, _width: int) -> int:
+        return -1
+
+
 class Dock(QWidget):
     """What serves every scan, around the page of the current one."""
 
@@ -63,8 +71,11 @@ class Dock(QWidget):
         self.settings = SettingsForm(workspace)
         self.progress = Progress(workspace)
         self.message = Message()
-        self._stack = QStackedWidget()
+        self._stack = _Pages()
         self._stack.addWidget(QWidget())
+        # The page gives way when a fold opens, so that the hint stays in view.
+        self._stack.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self._stack.setMinimumHeight(170)
         self._steps = 0
         self._lay_out()
         workspace.changed.connect(self._on_editors)

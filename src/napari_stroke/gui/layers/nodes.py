@@ -91,6 +91,9 @@ class NodeView(LayerView):
             # Assigning `selected_data` would also restyle all of napari's controls, at every click.
             selection.clear()
             selection.update(self._selected)
+        if self._selected and self.layer.current_size != (size := self._sizes[self._selected[0]]):
+            with self.layer.block_update_properties():
+                self.layer.current_size = float(size)  # where napari's slider starts from
 
     def _fill(self, strokes: Strokes) -> None:
         layer = self.layer
