@@ -52,7 +52,7 @@ def prepare_snake(
 ) -> tuple[Callable[[], np.ndarray], tuple[int, int]]:
     """The call that fits one snake on its own smoothed crop, and the crop's corner."""
     window = Window.around(points, 4 * radius + 4).overlap(Window.whole(band.shape))
-    crop = filters.gaussian(band[window.slices], radius / 2)
+    crop = filters.gaussian(band[window.slices], radius / 4)  # a wider blur makes it slower
     along = lengths_along(np.array(points))
     stations = np.linspace(0, along[-1], max(5, round(along[-1] / SNAKE_SPACING) + 1))
     start = np.column_stack([np.interp(stations, along, axis) for axis in points.T]) - window[:2]

@@ -15,9 +15,10 @@ _REACH = 20  # sections on each side that tell how dark the ink is hereabouts
 _SEEN = 0.4  # of that ink's contrast; the roughness adds to it
 _FAINTEST = 0.4  # of the whole stroke's contrast
 _INERTIA = 1.5  # a stretch must outweigh twice this many sections, so that a speck flips nothing
-# The mottling of bare ground looks like ink here and there. A stroke that is patchy, or the
-# first of its ink, must stand out from it by so many deviations: overall, or in its best quarter.
-_PATCHY, _SURE_OVERALL, _SURE_IN_PART = 0.6, 3.5, 4.0
+# The mottling of bare ground looks like ink here and there. A stroke that is patchy and faint, or
+# the first of its ink, must stand out from it by so many deviations: overall, or in its best part.
+_PATCHY, _FAINT = 0.6, 0.7
+_SURE_OVERALL, _SURE_IN_PART = 3.5, 4.0
 _LITTLE_INK = 0.5  # a stroke with less of its length seen is doubtful
 _AT_A_LIMIT = 0.15  # and so is one with more of its length at a limit of the radius
 
@@ -28,9 +29,10 @@ def judge(
     """Add evidence and doubts to a spline. The `limits` of its radius are in pixels."""
     radius = pen.radius / ink.cell
     t, table = _sections(ink.to_cells(spline.control), _SPACING * radius)
-    support = _support(ink.values, table, radius)
+    support, darkness = _support(ink.values, table, radius)
     is_patchy = np.count_nonzero(support > 0) < _PATCHY * len(t)
-    if (is_patchy or not pen.is_known) and _is_chance(ink.values, table, radius):
+    is_suspect = (is_patchy and darkness < _FAINT) or not pen.is_known
+    if is_suspect and _is_chance(ink.values, table, radius):
         support[:] = -1
     if ink.missing is not None:
         cells = np.clip(table[:, :2].round().astype(int), 0, np.array(ink.missing.shape) - 1)
@@ -74,8 +76,8 @@ def _stretches_below_zero(t: Floats, values: Floats) -> tuple[tuple[float, float
 
 
 @compiled
-def _support(ink: Pixels, table: Floats, pen: float) -> Floats:
-    """For each frame, above 0 if its cross-section shows ink."""
+def _support(ink: Pixels, table: Floats, pen: float) -> tuple[Floats, float]:
+    """For each frame, above 0 if it shows ink; and the contrast of the stroke's best quarter."""
     count = len(table)
     levels = measure_levels(ink, table[::2].copy(), pen)
     cores, lanes, scratch = np.zeros(count), np.zeros(7), np.zeros(count + 7)
@@ -87,7 +89,8 @@ def _support(ink: Pixels, table: Floats, pen: float) -> Floats:
             lanes[lane] = bilinear(ink, row, column)
         # Flaked ink is still seen, so the darker part of the section speaks for it.
         cores[index] = quantile(lanes, 0.7, scratch) - levels.ground[index // 2]
-    overall = max(quantile(cores, 0.75, scratch), 0.5)
+    darkness = quantile(cores, 0.75, scratch)
+    overall = max(darkness, 0.5)
     votes = np.zeros(count)
     for index in range(count):
         near = cores[max(index - _REACH, 0) : index + _REACH + 1]
@@ -102,7 +105,7 @@ def _support(ink: Pixels, table: Floats, pen: float) -> Floats:
         behind = min(max(behind + votes[count - index], -_INERTIA), _INERTIA)
         support[index] += before
         support[count - 1 - index] += behind
-    return support
+    return support, darkness
 
 
 @compiled
