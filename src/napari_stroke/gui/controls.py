@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 
-from qtpy.QtCore import Qt, QTimer
+from qtpy.QtCore import QCoreApplication, QEvent, Qt
 from qtpy.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -101,13 +101,13 @@ class Fold(QWidget):
 
     def _toggle(self) -> None:
         self.set_open(self.content.isHidden())
-        QTimer.singleShot(50, self._scroll_into_view)  # when the layout has made room
-
-    def _scroll_into_view(self) -> None:
         holder = self.parentWidget()
         while holder is not None and not isinstance(holder, QScrollArea):
             holder = holder.parentWidget()
+            # Each layout in turn makes room for the one inside it.
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         if holder is not None:
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
             holder.ensureWidgetVisible(self, 0, 0)
 
 

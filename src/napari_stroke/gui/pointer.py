@@ -24,7 +24,7 @@ class Pointer:
         self,
         session: Session,
         draw_box: Callable[[Window | None], None],
-        take_over: Callable[[], None],
+        take_over: Callable[[Points], None],
     ) -> None:
         self._session = session
         self._draw_box = draw_box
@@ -37,8 +37,10 @@ class Pointer:
         """Act on a click. Shift inserts a node, and Control takes an old stroke in hand."""
         session = self._session
         stroke, selection, node = session.stroke, session.selection, Node(row, column)
-        under = commands.stroke_at(session, row, column)
-        if "Control" in modifiers or "Meta" in modifiers:
+        is_control = "Control" in modifiers or "Meta" in modifiers
+        can_pick = is_control or not (stroke and selection.drawing)
+        under = commands.stroke_at(session, row, column) if can_pick else None
+        if is_control:
             if under:
                 commands.pick(session, under, row, column)
         elif stroke is None:
@@ -107,7 +109,7 @@ class Pointer:
             elif not is_drag:
                 self._on_click(position, button, modifiers)
         if not is_drag:
-            self._take_over()  # the click may have come through the layer of finished nodes
+            self._take_over(layer)
 
     def _on_click(self, position: Floats, button: int, modifiers: tuple[Any, ...]) -> None:
         session = self._session

@@ -86,6 +86,7 @@ class Autosave(QObject):
         self._seen = session.document
         self._written: Document | None = None
         self._whole: tuple[Path, Document] | None = None
+        self._saved: tuple[bytes, Document] | None = None
         self._numbers = count(1)
         self._deadline = 0.0
         self._timer = QTimer(self)
@@ -148,15 +149,25 @@ class Autosave(QObject):
         self._lock.tryLock(0)
         older = list(self._folder.glob("*.json"))
         file = self._folder / f"whole-{next(self._numbers):06}{DOCUMENT_SUFFIX}"
-        write_document(document, file)
-        self._whole = file, document
+        saved, self._saved = self._saved, None
+        if saved:  # a copy of the user's file is much quicker to make
+            with atomic_write(file) as partial:
+                partial.write_bytes(saved[0])
+            self._whole = file, saved[1]
+            self._store(document)
+        else:
+            write_document(document, file)
+            self._whole = file, document
         for path in older:
             with suppress(OSError):  # the highest number counts, so one left behind does no harm
                 path.unlink()
 
     def _discard(self) -> None:
         with self._writing:
-            self._written = self._whole = None
+            self._written = self._whole = self._saved = None
+            with suppress(OSError):
+                if path := self._session.path:
+                    self._saved = path.read_bytes(), self._session.document
             self._lock.unlock()
             shutil.rmtree(self._folder, ignore_errors=True)
 

@@ -28,7 +28,7 @@ class Overlays(QObject):
         self.session = session
         self.views: dict[str, LayerView] = {}
         self.label_by: LabelBy = "character"
-        self._pointer = Pointer(session, self._draw_box, self.resume)
+        self._pointer = Pointer(session, self._draw_box, self._take_over)
         self._hidden: list[Layer] = []
         self._resting: Strokes = {}
         self._resting_characters: list[Character] = []
@@ -195,6 +195,12 @@ class Overlays(QObject):
     def _place(self) -> None:
         for view in self.views.values():
             view.place()
+
+    def _take_over(self, clicked: Layer) -> None:
+        """A click through the layer of finished nodes goes on in the layer of those in hand."""
+        hand = self.views.get("nodes in hand")
+        if hand is None or hand.layer is not clicked:
+            self.resume()
 
     def _on_claim(self) -> None:
         if self.session.claim:
