@@ -14,18 +14,17 @@ OUT = Path(__file__).resolve().parents[2] / "docs" / "images" / "tracing.jpg"
 def main():
     sample = make_ostracon(4, text="למנפשי")
     ends = [stroke.points[[0, -1]] for stroke in sample.truth.strokes]
-    figure = Figure(figsize=(7.2, 4.2), layout="constrained")
-    for axes, trace in zip(figure.subplots(2), (False, True), strict=True):
-        document = ns.restore(sample.scan, ends, trace=trace)
-        axes.imshow(sample.rgb)
-        axes.contour(document.labels() > 0, [0.5], colors="#56b4e9", linewidths=1)
-        for node in (node for stroke in document.strokes for node in stroke.nodes):
-            marker, colour = ("D", "#f0e442") if node.proposed else ("o", "white")
-            axes.plot(node.column, node.row, marker, color=colour, mec="black", mew=0.5, ms=4)
-        (top, left), (bottom, right) = np.percentile(np.vstack(ends), [0, 100], axis=0)
-        axes.set(xlim=(left - 25, right + 45), ylim=(bottom + 15, top - 15))
-        axes.set_title("following the ink" if trace else "two clicks a stroke", fontsize=10)
-        axes.set_axis_off()
+    document = ns.restore(sample.scan, ends, trace=True)
+    figure = Figure(figsize=(7.2, 2.2), layout="constrained")
+    axes = figure.subplots()
+    axes.imshow(sample.rgb)
+    axes.contour(document.labels() > 0, [0.5], colors="#56b4e9", linewidths=1)
+    for node in (node for stroke in document.strokes for node in stroke.nodes):
+        marker, colour = ("D", "#f0e442") if node.proposed else ("o", "white")
+        axes.plot(node.column, node.row, marker, color=colour, mec="black", mew=0.5, ms=4)
+    (top, left), (bottom, right) = np.percentile(np.vstack(ends), [0, 100], axis=0)
+    axes.set(xlim=(left - 25, right + 25), ylim=(bottom + 15, top - 15))
+    axes.set_axis_off()
     figure.savefig(OUT, dpi=110, pil_kwargs={"quality": 85})
 
 

@@ -154,4 +154,6 @@ def _proposed_nodes(lines: LineMap, route: Floats, radius: float, known: Floats)
     points = resampled(lines.to_pixels(route), 1)
     # The pen measured at the nodes is on the thin side, because so many of them are ends.
     nodes = place_nodes(PenPath(points, landmarks), 1.3 * radius)
-    return [Node(row, column, proposed=True) for row, column in nodes[1:-1].round(2).tolist()]
+    # One that touches a clicked node would add nothing, and be hard to pick.
+    apart = np.linalg.norm(nodes[:, None] - points[[0, -1]], axis=2).min(axis=1) > 1.5 * radius
+    return [Node(row, column, proposed=True) for row, column in nodes[apart].round(2).tolist()]
