@@ -48,7 +48,7 @@ def stroke_paths(shown: Shown) -> list[Path]:
         lengths = np.append(0, np.cumsum(np.hypot(*(discs[1:, :2] - discs[:-1, :2]).T)))
         for first, last in np.interp(fit.inferred, t, lengths):
             hatching = _hatching(discs, lengths, first, last, radius)
-            paths.append(Path("inferred", hatching, INFERRED_COLOUR, 1.6 * width))
+            paths.append(Path("inferred", hatching, INFERRED_COLOUR, 2.2 * width))
     return _drawable(paths)
 
 
