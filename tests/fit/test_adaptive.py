@@ -170,7 +170,9 @@ def test_pinned_positions_and_set_radii_hold_exactly(seed):
     rng = np.random.default_rng(seed)
     points = np.repeat(CLICKS, rng.integers(1, 4, 4), axis=0)
     points += rng.normal(0, 1, points.shape)
-    nodes = [Node(*p, rng.choice([None, 2.0, 9.0]), bool(rng.integers(2))) for p in points]
+    nodes = [
+        Node(*p, rng.choice([None, None, 0.05, 9.0, 60.0]), bool(rng.integers(2))) for p in points
+    ]
     document = ns.restore(draw(SHAPE, [CURVE], 6), one_stroke(*nodes))
     spline = document.strokes[0].fit.spline
     knots = spline(np.arange(spline.spans + 1))
@@ -181,7 +183,14 @@ def test_pinned_positions_and_set_radii_hold_exactly(seed):
         if node.radius:
             misses += np.abs(knots[:, 2] - node.radius)
         assert misses.min() < 1e-9
-    assert discs(document)[:, 2].min() > 0
+    assert spline.control[:, 2].min() > 0
+
+
+def test_a_set_radius_eases_in_and_makes_no_bead():
+    nodes = Node(60, 20), Node(60, 80, radius=12), Node(60, 140)
+    found = discs(ns.restore(draw(SHAPE, [BAR], 6, noise=5), one_stroke(*nodes)))
+    assert np.abs(np.diff(found[:, 2]) / np.diff(found[:, 1])).max() < 0.4
+    np.testing.assert_allclose(found[[8, -9], 2], 6, atol=0.3)
 
 
 def test_the_pen_width_rules_where_there_is_no_ink():

@@ -13,6 +13,7 @@ from napari_stroke.model.spline import basis_matrix
 # In pen radii. A right angle drawn with knots this close bends more tightly than the pen is wide,
 # so its inner corner is sharp.
 KNOT_SPACING = 1.2
+_EASING = 9.0  # half spans
 
 
 class Guide(NamedTuple):
@@ -58,14 +59,43 @@ def hold_exactly(control: Floats, guide: Guide) -> Floats:
     if np.isnan(guide.held).all():
         return control
     control = control.copy()
-    for axis in np.flatnonzero(np.isfinite(guide.held).any(axis=0)):
-        is_held = np.isfinite(guide.held[:, axis])
-        basis = basis_matrix(guide.t[is_held], len(control) - 3)
-        # Radii change in proportion to their size, which keeps a small one above zero.
-        give = control[:, axis] if axis == 2 else np.ones(len(control))
-        miss = guide.held[is_held, axis] - basis @ control[:, axis]
-        control[:, axis] += give * (np.linalg.solve((basis * give) @ basis.T, miss) @ basis)
+    pinned = np.isfinite(guide.held[:, 0])
+    if pinned.any():
+        basis = basis_matrix(guide.t[pinned], len(control) - 3)
+        miss = guide.held[pinned, :2] - basis @ control[:, :2]
+        control[:, :2] += basis.T @ np.linalg.solve(basis @ basis.T, miss)
+    sized = np.isfinite(guide.held[:, 2])
+    for knot, radius in zip(guide.t[sized].astype(int), guide.held[sized, 2], strict=True):
+        # Scaling keeps every radius positive. No two set radii share a control point.
+        radii = control[knot : knot + 3, 2]
+        radii *= 6 * radius / (radii[0] + 4 * radii[1] + radii[2])
     return control
+
+
+@compiled
+def overrides(guide: Guide, inked: Floats, pen: float) -> tuple[Floats, Floats]:
+    """For each half span, how far the user overrules the ink (0 to 1), and the radius they add.
+
+    A node that is pinned off the ink, or far from the pen's width, eases in over a stretch.
+    Otherwise the edges on both sides of it would leave a bead.
+    """
+    count = 2 * (len(guide.polyline) - 3) + 1
+    overruled, widening, voices = np.zeros(count), np.zeros(count), np.zeros(count)
+    for node in range(len(guide.t)):
+        extra = 0.0 if np.isnan(guide.held[node, 2]) else guide.held[node, 2] - pen
+        off_ink = 0.0 if np.isnan(guide.held[node, 0]) else 1 - inked[node]
+        reach = _EASING * min(max(abs(extra) / pen, off_ink), 1.0)
+        if reach < 1:
+            continue
+        middle = int(2 * guide.t[node])
+        for index in range(max(middle - int(reach), 0), min(middle + int(reach) + 1, count)):
+            nearness = (1 - ((index - middle) / (reach + 1)) ** 2) ** 2
+            overruled[index] = max(overruled[index], min(10 * nearness, 1.0))
+            widening[index] += nearness * extra
+            voices[index] += nearness
+    for index in range(count):
+        widening[index] /= max(voices[index], 1.0)
+    return overruled, widening
 
 
 @compiled
@@ -92,11 +122,15 @@ def _parameters(along: Floats, held: Floats, spacing: float) -> Floats:
     count = len(along)
     t = np.zeros(count)
     anchor = 0
+    last_sized = -3.0 if np.isnan(held[0, 2]) else 0.0
     for i in range(1, count):
         length = along[i] - along[anchor]
         has_room = min(length, along[-1] - along[i]) >= 0.6 * spacing
         if has_room or i == count - 1 or not (np.isnan(held[i, 0]) and np.isnan(held[i, 2])):
             spans = max(1, int(length / spacing + 0.5))
+            if not np.isnan(held[i, 2]):
+                spans = max(spans, int(last_sized + 3 - t[anchor]))
+                last_sized = t[anchor] + spans
             for between in range(anchor + 1, i):
                 t[between] = t[anchor] + spans * (along[between] - along[anchor]) / max(
                     length, 1e-9

@@ -20,7 +20,7 @@ from napari_stroke.fit.edges import (
     paint_depth,
 )
 from napari_stroke.fit.frames import DOWN, RADIUS, RIGHT, Weights, basis, frames
-from napari_stroke.fit.guide import Guide
+from napari_stroke.fit.guide import Guide, overrides
 from napari_stroke.fit.least_squares import empty_system, observe, solve
 from napari_stroke.fit.levels import Levels, measure_levels
 from napari_stroke.fit.nib import Nib, nib_radius
@@ -34,6 +34,7 @@ _EDGES, _NODES, _BENDING, _WIDTH = range(4)
 _ITERATIONS = 3
 _FIRST_REACH, LAST_REACH = 1.25, 0.8  # how far from the outline edges are looked for
 THINNEST, THICKEST = 0.25, 2.5
+_FARTHEST = 4.0  # from the line through the nodes, which keeps the stroke on its ink map
 _LEAST_RADIUS = 0.4  # cells; a thinner line would fall between the pixel centres
 
 # Expected errors
@@ -93,7 +94,7 @@ def refine(problem: Problem, start: Floats) -> tuple[Floats, Floats]:
     least, most = max(THINNEST * pen, _LEAST_RADIUS), THICKEST * pen
     for held in problem.guide.held[:, RADIUS]:
         if not math.isnan(held):
-            least, most = min(least, held / 4), max(most, 1.5 * held)
+            least, most = min(least, held / 2), max(most, 1.2 * held)
     steps = np.zeros((_ITERATIONS, len(start), 3))
     control, amounts = start, np.zeros(0)
     for iteration in range(_ITERATIONS):
@@ -105,6 +106,10 @@ def refine(problem: Problem, start: Floats) -> tuple[Floats, Floats]:
         solve(system, control)
         for index in range(len(control)):
             control[index, RADIUS] = min(max(control[index, RADIUS], least), most)
+            for axis in range(2):
+                home = problem.guide.polyline[index, axis]
+                moved = min(max(control[index, axis] - home, -_FARTHEST * pen), _FARTHEST * pen)
+                control[index, axis] = home + moved
     return steps, amounts
 
 
@@ -122,11 +127,12 @@ def linearise(
 
     state = empty_system(len(control)), np.zeros(4), control, pen
     inked = _ask_for_nodes(state, problem, table, levels)
-    _ask_for_smoothness(state, problem, table)
+    overruled, widening = overrides(problem.guide, inked, pen)
+    _ask_for_smoothness(state, problem, table, widening)
     precision = 1 / (_EDGE_ERROR**2 + levels.roughness**2 / problem.nib.freedom)
     amounts = np.zeros(len(table))
     for edge in edges:
-        index, weight = int(edge[FRAME]), edge[WEIGHT]
+        index, weight = int(edge[FRAME]), edge[WEIGHT] * (1 - overruled[int(edge[FRAME])])
         # An end clicked in a gap must not shrink back to where the ink stops.
         if index == 0 or index == len(table) - 1:
             weight *= inked[-1] if index else inked[0]
@@ -170,13 +176,13 @@ def _ask_for_nodes(state: _State, problem: Problem, table: Floats, levels: Level
 
 
 @compiled
-def _ask_for_smoothness(state: _State, problem: Problem, table: Floats) -> None:
+def _ask_for_smoothness(state: _State, problem: Problem, table: Floats, widening: Floats) -> None:
     control, nib, stiffness = state[2], problem.nib, problem.stiffness
     spans = len(control) - 3
     before = 0.0
     for index in range(spans + 3):
-        frame = table[min(max(2 * index - 2, 0), 2 * spans)]
-        expected = nib_radius(nib, frame[DOWN], frame[RIGHT])
+        at = min(max(2 * index - 2, 0), 2 * spans)
+        expected = nib_radius(nib, table[at, DOWN], table[at, RIGHT]) + widening[at]
         thinned = expected if 1 < index <= spans else expected * (1 - _END_THINNING)
         _ask(state, _WIDTH, index, _POINT, _RADII, thinned, problem.width_slack**-2)
         if index:
