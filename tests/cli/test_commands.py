@@ -18,6 +18,7 @@ from napari_stroke.io.document_file import read_document, write_document
 from napari_stroke.io.nodes_csv import read_nodes, write_nodes
 from napari_stroke.io.scan_file import read_scan
 from napari_stroke.samples import make_ostracon
+from tests.drawn import inscription
 
 
 @pytest.fixture(scope="module")
@@ -100,7 +101,9 @@ def test_results_never_replace_the_nodes_or_another_scan(folder, capsys):
         (["restore", "gone\n.tif", "חרס.csv", "--out", "out"], 1, "There is no file"),
         (["restore", "חרס.csv", "חרס.tif", "--out", "out"], 1, "not an image"),
         (["restore", "חרס.tif", "חרס.tif", "--out", "out"], 1, "חרס.tif: "),
-        ([*RESTORE[:-1], "חרס.csv"], 1, "Could not write"),
+        ([*RESTORE[:-1], "חרס.csv"], 1, "חרס.csv is not a folder"),
+        ([*RESTORE, "--pixel-size", "1e-12"], 1, "The pixel size is"),
+        ([*RESTORE, "--trase"], 2, ". See 'napari-stroke restore --help'"),
         ([*RESTORE, "--bands", "2-9"], 1, "from 1 to 5"),
         ([*RESTORE, "--encoding", "klingon"], 1, "no encoding"),
         ([*RESTORE, "--method", "magic"], 2, "'adaptive', 'paper'"),
@@ -157,6 +160,29 @@ def test_batch_mirrors_folders_goes_on_past_bad_files_and_imports_no_qt(folder, 
     expected = tifffile.imread("alone/cube.labels.tif")
     for name in "out/חרס.labels.tif", "out/deep/cube.labels.tif":
         np.testing.assert_array_equal(tifffile.imread(name), expected)
+
+
+def test_batch_never_takes_an_export_for_the_scan(folder):
+    (folder / "חרס.tif").rename("חרס.jpg")
+    for name in "חרס.tif", "חרס.png":
+        ns.export(inscription(), name)
+    case = batch.Case(folder / "חרס.jpg", folder / "חרס.csv", folder)
+    assert batch.find_cases(folder, folder) == ([case], [], [])
+
+
+def test_batch_keeps_apart_results_whose_names_differ_only_in_case(tmp_path):
+    for name in "A.tif", "a.png", "a.csv":
+        (tmp_path / name).touch()
+    (case,), (clash,), _ = batch.find_cases(tmp_path, tmp_path)
+    assert (case.image.name, clash.path.name) == ("A.tif", "a.png")
+
+
+def test_batch_names_the_nodes_that_have_no_scan(folder, capsys):
+    shutil.copy("חרס.csv", "other.csv.csv")  # as Windows makes it while it hides suffixes
+    ns.export(inscription(), "measurements.csv")
+    assert main(["batch", ".", "--out", "out"]) == 0
+    passed = [line for line in capsys.readouterr().out.splitlines() if "Passed over" in line]
+    assert passed == ["Passed over other.csv.csv: no scan has the same name."]
 
 
 def test_batch_with_nothing_to_do_is_an_error(tmp_path, capsys):

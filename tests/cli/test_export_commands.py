@@ -86,3 +86,13 @@ def test_compare_writes_the_matrix_of_several_documents(tmp_path, document):
     expected = [[character_distance(a, b) for b in document.kept] for a in document.kept]
     matrix = np.array([row[3:] for row in rows], float)
     np.testing.assert_allclose(matrix, np.tile(expected, (2, 2)), atol=1e-4)
+
+
+def test_wildcards_work_where_the_shell_leaves_them(tmp_path, document):
+    for name in "b 10", "b 2":
+        write_document(document, tmp_path / "[old]" / f"{name}.strokes.json")
+    pattern = str(tmp_path / "[old]" / "*.strokes.json")
+    assert main(["compare", pattern]) == main(["export", pattern, "crops", "--as", "crops"]) == 0
+    header = (tmp_path / "distances.csv").read_text("utf-8-sig").splitlines()[0]
+    assert header.split(",")[3::3] == ["b 2 #1", "b 10 #1"]
+    assert len(list(tmp_path.glob("crops/ת/*.binary.png"))) == 2

@@ -128,7 +128,7 @@ def test_one_changed_pixel_is_noticed_and_another_size_refused(tmp_path):
     tifffile.imwrite(tmp_path / "scans/a.tif", pixels)
     assert has_changed(document, open_scan(document))
     tifffile.imwrite(tmp_path / "scans/a.tif", pixels.T)
-    with pytest.raises(StrokeError, match="40 rows by 60 columns, but a has 60 by 40"):
+    with pytest.raises(StrokeError, match="40 rows by 60 columns, but 'a' has 60 by 40"):
         open_scan(document)
 
 

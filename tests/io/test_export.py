@@ -184,9 +184,24 @@ def test_measurements_replace_measurements_but_not_nodes(tmp_path):
         export(inscription(), tmp_path / "a.csv", kind)
     with pytest.raises(StrokeError, match="holds nodes"):
         export(inscription(), tmp_path / "a.csv")
-    (tmp_path / "a.csv").write_text("axis-0,axis-1\n1,2\n3,oops\n", "utf-16")
-    with pytest.raises(StrokeError, match="holds nodes"):
-        export(inscription(), tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1255"])
+@pytest.mark.parametrize("text", ["axis-0,axis-1\n1,2", "X;Y;letter\n1;2;א\n3;oops;א"])
+def test_no_table_replaces_the_nodes_of_other_work(tmp_path, text, encoding):
+    nodes = tmp_path / "a.ids.csv"
+    nodes.write_text(text, encoding)
+    for path, kind in (nodes, "measurements"), (nodes, "nodes"), (tmp_path / "a.tif", "labels"):
+        with pytest.raises(StrokeError, match="holds nodes"):
+            export(inscription(), path, kind)
+    assert nodes.read_text(encoding) == text
+
+
+def test_nodes_replace_an_earlier_state_of_the_same_work(tmp_path):
+    export(inscription(), tmp_path / "a.csv", "nodes")
+    later = replace(inscription(), characters=inscription().characters[:1])
+    export(later, tmp_path / "a.csv", "nodes")
+    assert len(read_nodes(tmp_path / "a.csv")) == 1
 
 
 @pytest.mark.parametrize("kind", SUFFIXES)
@@ -237,7 +252,7 @@ def test_the_user_is_told_of_unfinished_work(tmp_path, caplog):
         (inscription(), "a.png", {"scale": float("nan")}, "The scale must be"),
         (inscription(pixel_size=1e-9), "a.png", {}, "The pixel size is"),
         (inscription(), "a.png", {"kind": "overlay"}, "has no file"),
-        (inscription(), "a.png", {"kind": "overlay", "scan": SCAN.T}, "has the shape"),
+        (inscription(), "a.png", {"kind": "overlay", "scan": SCAN.T}, "has 200 by 120"),
         (inscription(), "a.png", {"kind": "overlay", "scan": SCAN, "band": 1}, "no such band"),
         ([inscription()] * 2, "a.png", {}, "takes one document"),
         ("a.strokes.json", "a.png", {}, "Give a document"),

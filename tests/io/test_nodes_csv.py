@@ -250,3 +250,11 @@ def test_any_damage_gives_nodes_or_our_own_one_line_error(form, edits, read):
         assert len(outcome) < 400
     else:
         assert all(np.isfinite(s.points).all() for c in outcome for s in c.strokes)
+
+
+def test_whole_numbers_that_may_have_their_bands_last_are_refused(read):
+    header = b"index,axis-0,axis-1,axis-2\n"
+    with pytest.raises(StrokeError, match="Row 3 has 40 in axis-0"):
+        read(header + b"0,20,10,2\n1,40,30,2")
+    (character,) = read(header + b"0,2,20,10\n1,2,40,30")
+    assert character.strokes[0].points.tolist() == [[20, 10], [40, 30]]

@@ -279,8 +279,9 @@ def test_pixel_size_is_read_unless_it_is_a_placeholder_and_can_be_set(kind, tmp_
         pillow(GREY, kind, dpi=dpi)(tmp_path / "a")
         assert read_scan(tmp_path / "a").info.pixel_size == expected
     assert read_scan(tmp_path / "a", pixel_size=0.1).info.pixel_size == 0.1
-    with pytest.raises(StrokeError, match="above 0"):
-        read_scan(tmp_path / "a", pixel_size=float("nan"))
+    for size in float("nan"), 0, 1e-12, 1e9:
+        with pytest.raises(StrokeError, match="The pixel size is"):
+            read_scan(tmp_path / "a", pixel_size=size)
 
 
 def test_the_resolution_that_a_camera_writes_is_no_pixel_size(tmp_path):
@@ -382,3 +383,9 @@ def test_a_large_tiff_is_read_by_window_from_many_threads(layout, tmp_path):
     (tmp_path / "a.tif").write_bytes(b"replaced")
     with pytest.raises(StrokeError, match="has changed"):
         scan.read(Window(0, 0, 9, 9))
+
+
+def test_an_absurd_pixel_size_in_the_file_counts_as_unknown(tmp_path):
+    pixels = np.zeros((9, 9), np.uint8)
+    tifffile.imwrite(tmp_path / "a.ome.tif", pixels, metadata={"PhysicalSizeX": 1e-9})
+    assert read_scan(tmp_path / "a.ome.tif").info.pixel_size is None

@@ -48,5 +48,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "napari-stroke"
-        report(f"{error.format_message()} See '{command} --help'.")
+        report(f"{error.format_message().rstrip('.')}. See '{command} --help'.")
         return 2

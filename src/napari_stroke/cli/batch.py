@@ -28,6 +28,8 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.ink.band_names import natural_key
 from napari_stroke.io.array_scan import is_zarr
+from napari_stroke.io.nodes_csv import is_node_file
+from napari_stroke.io.overwriting import is_export
 from napari_stroke.io.scan_file import SCAN_SUFFIXES, is_scan_file, scan_name
 from napari_stroke.restoration import restore_strokes
 
@@ -61,7 +63,9 @@ def batch_command(
     """
     if not folder.is_dir():
         raise StrokeError(f"{folder} is not a folder. For one scan, use the restore command.")
-    cases, failures = find_cases(folder, out)
+    cases, failures, orphans = find_cases(folder, out)
+    for path in orphans:
+        print(one_line(f"Passed over {path.relative_to(folder)}: no scan has the same name."))
     if not cases and not failures:
         raise StrokeError(f"No image under {folder} has a NAME.csv beside it. Put the nodes there.")
     total, restored = len(cases) + len(failures), 0
@@ -85,32 +89,37 @@ def batch_command(
         raise typer.Exit(1)
 
 
-def find_cases(folder: Path, out: Path) -> tuple[list[Case], list[Outcome]]:
-    """The scans that have nodes beside them, and what cannot even be tried."""
+def find_cases(folder: Path, out: Path) -> tuple[list[Case], list[Outcome], list[Path]]:
+    """The scans that have nodes beside them, what cannot even be tried, and nodes with no scan."""
     cases: list[Case] = []
     failures: list[Outcome] = []
+    orphans: list[Path] = []
 
     def note(error: OSError) -> None:
         failures.append(Outcome(Path(error.filename), describe(error)))
 
     for parent, subfolders, files in os.walk(folder, onerror=note):
         here = Path(parent)
-        tables = {n[:-4].casefold(): here / n for n in files if n.lower().endswith(".csv")}
+        tables = [here / n for n in sorted(files) if n.lower().endswith(".csv") and n[0] != "."]
+        by_name = {table.stem.casefold(): table for table in tables}
         subfolders[:] = sorted((n for n in subfolders if n[0] != "."), key=natural_key)
         images = sorted(filter(is_scan_file, (here / name for name in files)), key=_preference)
         images += [here / name for name in subfolders if _holds_one_scan(here / name)]
-        taken: dict[str, Path] = {}
+        taken: dict[Path, Path] = {}  # by node file, since Windows takes A and a for one name
         for image in images:
             name = scan_name(image)
             exact = here / f"{name}.csv"
-            nodes = exact if exact.name in files else tables.get(name.casefold())
-            if nodes and taken.setdefault(name, image) is image:
+            nodes = exact if exact.name in files else by_name.get(name.casefold())
+            if not nodes or is_export(image):  # a facsimile may well be called NAME.png
+                continue
+            if taken.setdefault(nodes, image) is image:
                 cases.append(Case(image, nodes, out / here.relative_to(folder)))
-            elif nodes and image.is_file():
-                clash = f"Its results would replace those of {taken[name].name}. Rename one."
+            elif image.is_file():
+                clash = f"Its results would replace those of {taken[nodes].name}. Rename one."
                 failures.append(Outcome(image, clash))
+        orphans += [table for table in tables if table not in taken and is_node_file(table)]
         subfolders[:] = [name for name in subfolders if not _is_store(here / name)]
-    return cases, failures
+    return cases, failures, orphans
 
 
 def _preference(image: Path) -> tuple[object, ...]:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from napari_stroke.cli import options
 from napari_stroke.cli.console import one_line
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.document_file import DOCUMENT_SUFFIX, read_document
@@ -27,6 +28,7 @@ def compare_command(
     """
     if out.suffix.lower() != ".csv":
         raise StrokeError(f"The distances cannot be written as {out.name!r}. End the name in .csv.")
+    paths = options.expanded(paths)
     names = [path.name.removesuffix(DOCUMENT_SUFFIX) for path in paths]
     if len(set(names)) < len(names):
         names = [path.as_posix().removesuffix(DOCUMENT_SUFFIX) for path in paths]

@@ -57,7 +57,7 @@ def export_command(
     *paths, file = names
     if not paths:
         raise StrokeError("Give the document and then the file to write, such as facsimile.svg.")
-    documents = [read_document(path) for path in paths]
+    documents = [read_document(path) for path in options.expanded(paths)]
     if pixel_size is not None:
         documents = [replace(d, scan=replace(d.scan, pixel_size=pixel_size)) for d in documents]
     scan = open_scan(documents[0], image) if image else None

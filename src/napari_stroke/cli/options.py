@@ -1,5 +1,7 @@
 """The arguments and options that several commands share."""
 
+import glob
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +9,7 @@ from typing import Annotated
 import typer
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.ink.band_names import natural_key
 from napari_stroke.ink.scan import Scan
 
 
@@ -45,6 +48,17 @@ EncodingOption = Annotated[
         "--encoding", metavar="NAME", help="The code page of nodes that are not Unicode: cp1255."
     ),
 ]
+
+
+def expanded(paths: Iterable[Path]) -> list[Path]:
+    """The files that * and ? stand for, which the shells of Windows leave to the program."""
+    found: list[Path] = []
+    for path in paths:
+        pattern = str(path).replace("[", "[[]")  # brackets are plain signs in a name
+        matches = glob.glob(pattern)  # noqa: PTH207 (pathlib takes no absolute pattern)
+        is_plain = str(path) in matches or not matches
+        found += [path] if is_plain else map(Path, sorted(matches, key=natural_key))
+    return found
 
 
 def chosen_bands(text: str | None, scan: Scan) -> tuple[int, ...] | None:

@@ -1,7 +1,7 @@
 """The suggest command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line, progress_bar
+from napari_stroke.cli.console import one_line, progress_bar, warm_up_aloud
 from napari_stroke.cli.results import save_results, summary
 from napari_stroke.io.scan_file import read_scan
 from napari_stroke.model import Document, Settings
@@ -20,9 +20,10 @@ def suggest_command(
 
     For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
     """
+    scan = read_scan(image, pixel_size=pixel_size)
+    document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
+    warm_up_aloud()
     with progress_bar("Suggesting") as progress:
-        scan = read_scan(image, pixel_size=pixel_size)
-        document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
         characters = finish(suggest_characters(scan, document), progress)
         document = add_characters(document, characters)
         paths = save_results(document, out)

@@ -16,6 +16,8 @@ from napari_stroke.ink.pixels import ArrayPixels, Pixels, check_size, stacked
 from napari_stroke.ink.tiles import LazyPixels
 from napari_stroke.model import ScanInfo, Window
 
+VALUES_AT_ONCE = 8_000_000  # to read when going through a large window in strips
+
 
 class Scan:
     """One or more bands on one pixel grid, read by window and never altered.
@@ -106,6 +108,15 @@ def as_scan(image: Any, *, rgb: bool | None = None, name: str = "scan") -> Scan:
         pixels, colours = PixelsWithAlpha(pixels, colours - 1), colours - 1
     names = RGB_NAMES if colours == 3 and rgb is not False else numbered_names(pixels.shape[0])
     return Scan(pixels, ScanInfo(shape=(height, width), band_names=names, name=name))
+
+
+def check_same_grid(scan: Scan, known: ScanInfo) -> None:
+    """Raise a `StrokeError` unless `scan` has the size that a document has on record."""
+    if scan.shape != known.shape:
+        raise StrokeError(
+            "The document was made on a scan of {} rows by {} columns, but '{}' has {} by {}. "
+            "Choose the original scan.".format(*known.shape, scan.info.name, *scan.shape)
+        )
 
 
 def join_scans(scans: Sequence[Scan], names: Sequence[str]) -> Scan:

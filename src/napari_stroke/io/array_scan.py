@@ -9,8 +9,6 @@ from napari_stroke.ink.scan import Scan, as_scan
 from napari_stroke.io.pixel_size import size_in_millimetres
 from napari_stroke.io.reading import damaged_image
 
-NPY_SIGNATURE = b"\x93NUMPY"
-
 
 def read_npy(path: Path) -> Scan:
     return as_scan(np.load(path, mmap_mode="r", allow_pickle=False))

@@ -19,6 +19,8 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     try:
         if real.exists() and not real.is_file():
             raise StrokeError(f"Could not write {target}: it is not a file. Choose another name.")
+        if file := next(filter(Path.is_file, real.parents), None):
+            raise StrokeError(f"Could not write {target}: {file} is not a folder. Choose another.")
         real.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         with temporary.open("rb+") as stream:

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.ink.scan import as_scan
+from napari_stroke.ink.scan import as_scan, check_same_grid
 from napari_stroke.io.crops import write_crops
 from napari_stroke.io.geojson import write_geojson
 from napari_stroke.io.label_images import write_evidence, write_labels, write_mask
 from napari_stroke.io.nodes_csv import write_nodes
 from napari_stroke.io.overwriting import protect_nodes, protect_scans
+from napari_stroke.io.pixel_size import check_pixel_size
 from napari_stroke.io.scan_reference import ScanMovedError, has_changed, open_scan
 from napari_stroke.io.tables import write_ids, write_measurements
 from napari_stroke.model import Document
@@ -107,8 +108,8 @@ def export(
     Raises
     ------
     StrokeError
-        If the export cannot be made, or would replace a scan. Any older file at `path` is then
-        unchanged.
+        If the export cannot be made, or would replace a scan or the nodes of other work. Any
+        older file at `path` is then unchanged.
     """
     documents = list(document) if isinstance(document, Sequence) else [document]
     path = Path(path)
@@ -122,8 +123,9 @@ def export(
         case "facsimile" | "overlay" | "side-by-side" | "chart":
             _write_drawing(documents, path, kind, scan, band, solid=solid, scale=scale)
         case "labels":
+            protect_nodes(ids := path.with_suffix(".ids.csv"))
             write_labels(first, path, by)
-            write_ids(first, path.with_suffix(".ids.csv"), by)
+            write_ids(first, ids, by)
         case "mask":
             write_mask(first, path)
         case "evidence":
@@ -134,6 +136,7 @@ def export(
             protect_nodes(path)
             write_measurements(first, path)
         case "nodes":
+            protect_nodes(path, first)
             write_nodes(first, path)
         case "crops":
             write_crops(((each, _photograph(each, scan, band)) for each in documents), path)
@@ -202,11 +205,8 @@ def _check_documents(documents: list[Any], kind: Kind, scan: Any) -> None:
         )
     if len(documents) > 1 and scan is not None:
         raise StrokeError("One scan was given for several documents. Export them one at a time.")
-    for size in (document.scan.pixel_size for document in documents):
-        if size is not None and not 1e-4 <= size <= 1e4:  # what PNG's resolution can hold
-            raise StrokeError(
-                f"The pixel size is {size:g} mm. Set it to between 0.0001 and 10,000 mm."
-            )
+    for document in documents:
+        check_pixel_size(document.scan.pixel_size)
     kept = [character for document in documents for character in document.kept]
     # An empty label image is a result; an empty figure or table is a mistake.
     if SUFFIXES[kind] is not _RASTER and not any(c.fits or kind == "nodes" for c in kept):
@@ -223,11 +223,7 @@ def _photograph(document: Document, image: Any, band: int | None) -> Photograph:
             f"This export shows the photograph, but the scan {info.name!r} {where}. "
             "Give it with --scan, or scan= in Python."
         ) from error
-    if scan.shape != info.shape:
-        raise StrokeError(
-            f"The scan has the shape {scan.shape}, but the document was made on one of "
-            f"{info.shape}. Give the scan that it belongs to."
-        )
+    check_same_grid(scan, info)
     if image is None and has_changed(document, scan):
         _log.warning("%s: The scan has changed since the strokes were restored.", info.name)
     return Photograph(scan, document, band)

@@ -82,6 +82,16 @@ def write_nodes(document: Document, path: AnyPath) -> None:
         writer.writerows((index, *row) for index, row in enumerate(rows))
 
 
+def is_node_file(path: Path) -> bool:
+    """Whether it has a node file's header. One bad row does not make the other clicks worthless."""
+    try:
+        content = read_bytes(path, MAX_NODE_FILE_BYTES)
+        _find_header(content.decode(unicode_encoding(content), "replace"))
+    except StrokeError:
+        return False
+    return True
+
+
 def _parse(content: bytes, encoding: str | None) -> list[Character]:
     text, is_guessed = _decoded(content, encoding)
     delimiter, header_number, header = _find_header(text)
@@ -279,8 +289,15 @@ def _positions(
                     f"In row {number}, x and y differ from column and row. Delete one pair."
                 )
     # Clicks have fractions and bands have none, which tells a stack that has its bands last.
-    if len(first) == 3 and _are_whole(first[2]) and not _are_whole(first[0]):
-        return list(zip(first[0], first[1], strict=True))
+    if len(first) == 3 and _are_whole(first[2]):
+        if not _are_whole(first[0]):
+            return list(zip(first[0], first[1], strict=True))
+        if (highest := max(first[0])) > max(first[2]):
+            raise StrokeError(
+                f"Row {table[first[0].index(highest)][0]} has {highest:g} in axis-0, more than any "
+                "axis-2, so either could be the band. Delete the band's column, and head the "
+                "others row and column."
+            )
     return list(zip(first[-2], first[-1], strict=True))
 
 

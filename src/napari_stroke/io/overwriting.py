@@ -7,22 +7,20 @@ from pathlib import Path
 import tifffile
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.io.nodes_csv import read_nodes
-from napari_stroke.model import ScanInfo
+from napari_stroke.io import signatures
+from napari_stroke.io.nodes_csv import is_node_file, read_nodes
+from napari_stroke.model import Document, ScanInfo
 
 SOFTWARE = "napari-stroke export"  # in every PNG and TIFF that an export writes
-
-_PNG, _TIFF = b"\x89PNG", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_IMAGES = (_PNG, *_TIFF, b"\xff\xd8\xff", b"BM", b"\0\0\0\x0cjP")  # JPEG, BMP, JPEG 2000
 
 
 def is_export(path: Path) -> bool:
     """Whether `path` is a PNG or TIFF that an export wrote."""
     head = _head(path)
-    if head.startswith(_TIFF):
+    if head.startswith(signatures.TIFF):
         with suppress(Exception), tifffile.TiffFile(path) as tiff:  # a damaged one is not ours
             return tiff.pages.first.software == SOFTWARE
-    return head.startswith(_PNG) and b"tEXtSoftware\0" + SOFTWARE.encode() in head
+    return head.startswith(signatures.PNG) and b"tEXtSoftware\0" + SOFTWARE.encode() in head
 
 
 def protect_scans(path: Path, scans: Iterable[ScanInfo]) -> None:
@@ -36,22 +34,31 @@ def protect_scans(path: Path, scans: Iterable[ScanInfo]) -> None:
                 raise StrokeError(
                     f"{path} is the scan, and an export never replaces it. Choose another name."
                 )
-    if _head(path).startswith(_IMAGES) and not is_export(path):
+    if _head(path).startswith(signatures.IMAGES) and not is_export(path):
         raise StrokeError(
             f"{path} is an image that napari-stroke did not export, so it may be a scan. "
             "Choose another name, or delete that file first."
         )
 
 
-def protect_nodes(path: Path) -> None:
-    """Raise a `StrokeError` if `path` holds nodes, as NAME.csv beside a scan usually does."""
+def protect_nodes(path: Path, replacement: Document | None = None) -> None:
+    """Raise a `StrokeError` if `path` holds nodes, as NAME.csv beside a scan usually does.
+
+    They may give way to the nodes of a `replacement` that is a later state of the same work.
+    """
+    if is_node_file(path) and not (replacement and _shares_a_node(path, replacement)):
+        raise StrokeError(
+            f"{path} holds nodes, which would be lost. Choose another name, or delete that file."
+        )
+
+
+def _shares_a_node(path: Path, document: Document) -> bool:
     try:
-        read_nodes(path, encoding="latin-1")  # any code page will do to recognise one
+        characters = read_nodes(path, encoding="latin-1")  # any code page will do for positions
     except StrokeError:
-        # One bad row does not make the other clicks worthless. UTF-16 has zeros between signs.
-        if b"axis-0" not in _head(path).replace(b"\0", b""):
-            return
-    raise StrokeError(f"{path} holds nodes, which would be lost. Choose another name.")
+        return False
+    own = {(node.row, node.column) for stroke in document.strokes for node in stroke.nodes}
+    return any((n.row, n.column) in own for c in characters for s in c.strokes for n in s.nodes)
 
 
 def _head(path: Path) -> bytes:

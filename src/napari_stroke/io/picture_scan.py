@@ -19,19 +19,18 @@ from napari_stroke.ink.band_names import RGB_NAMES, numbered_names
 from napari_stroke.ink.colour import PixelsWithAlpha
 from napari_stroke.ink.pixels import ArrayPixels, Pixels, check_loadable, check_size
 from napari_stroke.ink.scan import Scan
+from napari_stroke.io import signatures
 from napari_stroke.io.pixel_size import size_from_resolution
 from napari_stroke.model import ScanInfo
 
 # Image.open would refuse large scans, and only a setting for the whole process can lift that.
-_KINDS: dict[bytes, type[ImageFile]] = {
-    b"\x89PNG": PngImageFile,
-    b"\xff\xd8\xff": JpegImageFile,
-    b"\x00\x00\x00\x0cjP": Jpeg2KImageFile,
-    b"\xff\x4f\xff\x51": Jpeg2KImageFile,
-    b"BM": BmpImageFile,
-    b"RIFF": WebPImageFile,
+_KINDS: dict[tuple[bytes, ...], type[ImageFile]] = {
+    signatures.PNG: PngImageFile,
+    signatures.JPEG: JpegImageFile,
+    signatures.JPEG_2000: Jpeg2KImageFile,
+    signatures.BMP: BmpImageFile,
+    signatures.WEBP: WebPImageFile,
 }
-PICTURE_SIGNATURES = tuple(_KINDS)
 
 
 def read_picture(path: Path, signature: bytes) -> Scan:

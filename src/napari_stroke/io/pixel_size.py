@@ -2,6 +2,8 @@
 
 import math
 
+from napari_stroke.errors import StrokeError
+
 _MILLIMETRES = {
     **dict.fromkeys(("nm", "nanometer"), 1e-6),
     # Both of Unicode's mu signs, and ImageJ's escape for one.
@@ -15,6 +17,16 @@ _MILLIMETRES = {
 
 # Programs write these when they do not know, and a scale bar drawn from them would be false.
 _PLACEHOLDER_DPI = (1, 72, 96)
+
+
+def is_plausible(size: float) -> bool:
+    """Whether every format that we write can state this many millimetres."""
+    return 1e-4 <= size <= 1e4
+
+
+def check_pixel_size(size: float | None) -> None:
+    if size is not None and not is_plausible(size):
+        raise StrokeError(f"The pixel size is {size:g} mm. Set it to between 0.0001 and 10,000 mm.")
 
 
 def size_in_millimetres(width: float, height: float, unit: str) -> float | None:

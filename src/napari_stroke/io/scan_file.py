@@ -8,9 +8,11 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.ink.band_names import natural_key
 from napari_stroke.ink.pixels import check_size
 from napari_stroke.ink.scan import Scan, join_scans
-from napari_stroke.io.array_scan import NPY_SIGNATURE, is_zarr, read_npy, read_zarr
+from napari_stroke.io import signatures
+from napari_stroke.io.array_scan import is_zarr, read_npy, read_zarr
 from napari_stroke.io.fingerprint import file_fingerprint, pixel_fingerprint
 from napari_stroke.io.overwriting import is_export
+from napari_stroke.io.pixel_size import check_pixel_size, is_plausible
 from napari_stroke.io.reading import AnyPath, check_is_file, decoding
 
 SCAN_SUFFIXES = (
@@ -40,8 +42,7 @@ def read_scan(path: AnyPath | Iterable[AnyPath], *, pixel_size: float | None = N
     StrokeError
         If a file is missing, damaged, no image or past the limits, or if bands differ in size.
     """
-    if pixel_size is not None and not 0 < pixel_size < float("inf"):
-        raise StrokeError(f"The pixel size must be above 0 mm, but is {pixel_size:g}.")
+    check_pixel_size(pixel_size)
     given = [path] if isinstance(path, str | os.PathLike) else list(path)
     paths = list(dict.fromkeys(absolute(one) for one in given))
     if not paths:
@@ -51,11 +52,12 @@ def read_scan(path: AnyPath | Iterable[AnyPath], *, pixel_size: float | None = N
         with decoding(paths[0]):
             paths = band_files(paths[0]) if paths[0].is_dir() and not is_zarr(paths[0]) else paths
     scan, files = _read_bands(sorted(paths, key=_in_natural_order))
+    stated = scan.info.pixel_size
     return scan.with_info(
         name=name,
         paths=tuple(map(str, files)),
         fingerprint=pixel_fingerprint(scan) if files[0].is_dir() else file_fingerprint(files),
-        pixel_size=pixel_size or scan.info.pixel_size,
+        pixel_size=pixel_size or (stated if stated and is_plausible(stated) else None),
     )
 
 
@@ -113,8 +115,8 @@ def _read_bands(paths: Sequence[Path]) -> tuple[Scan, list[Path]]:
 
 def _read_file(path: Path) -> Scan:
     # These load the codecs, which `import napari_stroke` need not wait for.
-    from napari_stroke.io.picture_scan import PICTURE_SIGNATURES, read_picture
-    from napari_stroke.io.tiff_scan import TIFF_SIGNATURES, read_tiff
+    from napari_stroke.io.picture_scan import read_picture
+    from napari_stroke.io.tiff_scan import read_tiff
 
     with decoding(path):
         if is_zarr(path):
@@ -122,11 +124,11 @@ def _read_file(path: Path) -> Scan:
         check_is_file(path)
         with path.open("rb") as stream:
             signature = stream.read(16)
-        if signature.startswith(TIFF_SIGNATURES):
+        if signature.startswith(signatures.TIFF):
             return read_tiff(path)
-        if signature.startswith(PICTURE_SIGNATURES):
+        if signature.startswith(signatures.PICTURES):
             return read_picture(path, signature)
-        if signature.startswith(NPY_SIGNATURE):
+        if signature.startswith(signatures.NPY):
             return read_npy(path)
     what = "not an image of a known kind" if signature else "empty"
     raise StrokeError(f"{path.name} is {what}. Give a TIFF, PNG, JPEG, JPEG 2000 or BMP file.")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.ink.scan import Scan
+from napari_stroke.ink.scan import Scan, check_same_grid
 from napari_stroke.io.fingerprint import OF_FILES, OF_PIXELS, pixel_fingerprint
 from napari_stroke.io.reading import AnyPath
 from napari_stroke.io.scan_file import absolute, read_scan
@@ -30,12 +30,8 @@ def open_scan(document: Document, path: AnyPath | Iterable[AnyPath] | None = Non
             raise ScanMovedError(
                 f"The scan is no longer at {missing[0]}. Put it beside the document, or choose it."
             )
-    scan = read_scan(known.paths if path is None else path, pixel_size=known.pixel_size)
-    if scan.shape != known.shape:
-        raise StrokeError(
-            "The document was made on a scan of {} rows by {} columns, but {} has {} by {}. "
-            "Choose the original scan.".format(*known.shape, scan.info.name, *scan.shape)
-        )
+    scan = read_scan(known.paths if path is None else path)
+    check_same_grid(scan, known)
     return scan.with_info(name=known.name, pixel_size=known.pixel_size)
 
 

@@ -17,8 +17,6 @@ from napari_stroke.io.reading import damaged_image
 from napari_stroke.io.tiff_pixels import has_huge_strips, is_colour, page_pixels
 from napari_stroke.model import ScanInfo
 
-TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
-
 # A smaller scan is decoded at once, which is faster and finds damage early.
 LOAD_BELOW_BYTES = 32 * 2**20
 

@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.ink.scan import Scan
+from napari_stroke.ink.scan import VALUES_AT_ONCE, Scan
 from napari_stroke.model import Document, Window
 from napari_stroke.render.upright import upright_pixels
 
-_VALUES_AT_ONCE = 8_000_000
 _SAMPLE_SIDE = 96
 
 
@@ -40,7 +39,7 @@ class Photograph:
         """The whole scan, with about `reduction` times fewer pixels along each side."""
         height, width = self._scan.shape
         size = max(width // reduction, 1), max(height // reduction, 1)
-        rows = max(_VALUES_AT_ONCE // (width * self._scan.band_count), 16)
+        rows = max(VALUES_AT_ONCE // (width * self._scan.band_count), 16)
         # Narrowed strip by strip, so that the scan is never in memory at its full size.
         narrow = Image.new("RGB" if self._in_colour else "L", (size[0], height))
         for top in range(0, height, rows):

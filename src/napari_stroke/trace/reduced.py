@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.ink.scan import Scan
+from napari_stroke.ink.scan import VALUES_AT_ONCE, Scan
 from napari_stroke.model import Floats, Window
 
 Plane = NDArray[np.float32]
 Mask = NDArray[np.bool_]
-
-_VALUES_AT_ONCE = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Source:
         """
         height, width = (size // step for size in window.shape)
         planes = np.empty((self.band_count if mixes is None else len(mixes), height, width), "f4")
-        rows = max(1, _VALUES_AT_ONCE // (self.band_count * step * step * max(width, 1)))
+        rows = max(1, VALUES_AT_ONCE // (self.band_count * step * step * max(width, 1)))
         for top in range(0, height if width else 0, rows):
             bottom = min(top + rows, height)
             strip = window._replace(

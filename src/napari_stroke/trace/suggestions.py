@@ -8,7 +8,7 @@ import numpy as np
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
-from napari_stroke.ink.scan import Scan, as_scan
+from napari_stroke.ink.scan import Scan, as_scan, check_same_grid
 from napari_stroke.limits import MAX_NODES, MAX_NODES_PER_STROKE
 from napari_stroke.model import Character, Document, Stroke, Window
 from napari_stroke.model.checks import check_bands
@@ -64,11 +64,7 @@ def suggest(
     """
     scan = as_scan(image)
     document = document or Document(scan.info)
-    if document.scan.shape != scan.shape:
-        raise StrokeError(
-            f"The document is for a scan of {document.scan.shape} pixels, but this one has "
-            f"{scan.shape}. Give the scan that the document was made on."
-        )
+    check_same_grid(scan, document.scan)
     document = set_settings(
         document,
         bands=document.settings.bands if bands is None else tuple(int(band) for band in bands),
