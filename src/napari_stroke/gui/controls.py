@@ -3,7 +3,8 @@
 import html
 from collections.abc import Callable
 
-from qtpy.QtCore import QCoreApplication, QEvent, Qt
+from qtpy.QtCore import Qt, QTimer
+from qtpy.QtGui import QResizeEvent
 from qtpy.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -99,16 +100,20 @@ class Fold(QWidget):
         self._header.setText(f"{'▾' if is_open else '▸'} {self._title}")
         self.content.setVisible(is_open)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if not self.content.isHidden() and event.size().height() > event.oldSize().height():
+            QTimer.singleShot(0, self._scroll_into_view)  # once the scroll bar knows its new range
+
     def _toggle(self) -> None:
         self.set_open(self.content.isHidden())
+
+    def _scroll_into_view(self) -> None:
         holder = self.parentWidget()
         while holder is not None and not isinstance(holder, QScrollArea):
             holder = holder.parentWidget()
-            # Each layout in turn makes room for the one inside it.
-            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         if holder is not None:
-            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-            holder.ensureWidgetVisible(self, 0, 0)
+            bottom = self.mapTo(holder.widget(), self.rect().bottomLeft())
+            holder.ensureVisible(0, bottom.y(), 0, 0)
 
 
 def scrolling(content: QWidget) -> QScrollArea:

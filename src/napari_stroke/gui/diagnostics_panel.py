@@ -57,7 +57,6 @@ class DiagnosticsPanel(QWidget):
             canvas = FigureCanvasQTAgg(self.figure)
             canvas.setFixedHeight(200)
             self._layout.addWidget(canvas)
-            canvas.show()  # at once, so that the fold knows how much room to ask for
         self._update()
 
     def hideEvent(self, _event: Any) -> None:
