@@ -176,7 +176,7 @@ def test_no_scan_is_overwritten_whether_or_not_the_document_knows_it(tmp_path, n
 def test_outputs_do_not_overwrite_a_scan(tmp_path):
     tifffile.imwrite(tmp_path / "a.evidence.tif", SCAN)
     with pytest.raises(StrokeError, match="may be a scan"):
-        write_outputs(inscription(), tmp_path, "a")
+        write_outputs(inscription(name="a"), tmp_path)
 
 
 def test_measurements_replace_measurements_but_not_nodes(tmp_path):

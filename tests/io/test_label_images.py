@@ -79,10 +79,10 @@ def test_ids_beyond_16_bits_are_kept_or_refused(tmp_path):
 
 
 def test_outputs_are_drawn_in_strips(tmp_path):
-    document = document_of([bar((10, 10), (1000, 90))], shape=(20_000, 1000))
+    document = document_of([bar((10, 10), (1000, 90))], shape=(20_000, 1000), name="a.b")
     document.labels(window=(0, 0, 20, 20))  # compiling takes memory too
     tracemalloc.start()
-    labels, evidence, strokes = write_outputs(document, tmp_path, "a.b")
+    labels, evidence, strokes = write_outputs(document, tmp_path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10_000_000  # the labels alone have 80 MB

@@ -1,9 +1,9 @@
 """The bands command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line
 from napari_stroke.cli.restore import Choices, read_inputs, restore_with_progress
 from napari_stroke.ink.bands import rank_bands, sample_ink
+from napari_stroke.io.reading import one_line
 
 
 def bands_command(

@@ -17,19 +17,20 @@ from napari_stroke.cli import options
 from napari_stroke.cli.console import (
     counted,
     describe,
-    one_line,
     prepare_console,
     progress_bar,
+    summary,
     warm_up_aloud,
 )
 from napari_stroke.cli.restore import Choices, read_inputs
-from napari_stroke.cli.results import save_results, summary
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.ink.band_names import natural_key
 from napari_stroke.io.array_scan import is_zarr
 from napari_stroke.io.nodes_csv import is_node_file
+from napari_stroke.io.outputs import write_outputs
 from napari_stroke.io.overwriting import is_export
+from napari_stroke.io.reading import one_line
 from napari_stroke.io.scan_file import SCAN_SUFFIXES, is_scan_file, scan_name
 from napari_stroke.restoration import restore_strokes
 
@@ -195,7 +196,7 @@ def _restore_case(case: Case, choices: Choices, workers: int | None) -> Outcome:
     try:
         scan, document = read_inputs(case.image, case.nodes, choices)
         document = document.with_strokes(restore_strokes(scan, document, workers=workers))
-        save_results(document, case.out, [case.nodes])
+        write_outputs(document, case.out, [case.nodes])
     except Exception as error:  # whatever one scan does, the others must go on
         return Outcome(case.image, describe(error))
     return Outcome(case.image, summary(document), failed=False)

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.document_file import DOCUMENT_SUFFIX, read_document
 from napari_stroke.io.export import log_caveats
 from napari_stroke.io.overwriting import protect_nodes, protect_scans
+from napari_stroke.io.reading import one_line
 from napari_stroke.io.tables import write_distances
 
 

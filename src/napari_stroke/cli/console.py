@@ -1,4 +1,4 @@
-"""How the commands report errors and progress."""
+"""How the commands report results, errors and progress."""
 
 import io
 import logging
@@ -9,6 +9,8 @@ from contextlib import contextmanager
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import warm_up
+from napari_stroke.io.reading import one_line
+from napari_stroke.model import Document
 
 
 def prepare_console() -> None:
@@ -29,17 +31,20 @@ def describe(error: BaseException) -> str:
     return one_line(f"A fault in napari-stroke itself: {error!r}")
 
 
-def one_line(text: str) -> str:
-    """`text` without the line breaks and terminal codes that a file's name can hold."""
-    return "".join(char if char.isprintable() else " " for char in text)
-
-
 def report(message: str) -> None:
     print(f"Error: {one_line(message)}", file=sys.stderr)
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def summary(document: Document) -> str:
+    """What a document holds, such as "12 strokes in 5 characters, 1 flagged for review"."""
+    strokes = counted(len(document.strokes), "stroke")
+    flagged = sum(character.flagged for character in document.characters)
+    review = f", {flagged:,} flagged for review" if flagged else ""
+    return f"{strokes} in {counted(len(document.characters), 'character')}{review}"
 
 
 def warm_up_aloud() -> None:

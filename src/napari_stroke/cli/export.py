@@ -8,10 +8,10 @@ from typing import Annotated, cast
 import typer
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.document_file import read_document
 from napari_stroke.io.export import OPTIONS, SUFFIXES, Kind, export
+from napari_stroke.io.reading import one_line
 from napari_stroke.io.scan_reference import open_scan
 
 

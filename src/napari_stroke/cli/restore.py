@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line, progress_bar, warm_up_aloud
-from napari_stroke.cli.results import save_results, summary
+from napari_stroke.cli.console import progress_bar, summary, warm_up_aloud
 from napari_stroke.ink.scan import Scan
 from napari_stroke.io.nodes_csv import read_nodes
+from napari_stroke.io.outputs import write_outputs
+from napari_stroke.io.reading import one_line
 from napari_stroke.io.scan_file import read_scan
 from napari_stroke.model import Document, Method, Settings
 from napari_stroke.model.checks import check_nodes
@@ -62,7 +63,7 @@ def restore_command(
     """
     choices = Choices(method.value, trace, bands, pixel_size, encoding)
     document = restore_with_progress(*read_inputs(image, nodes, choices))
-    paths = save_results(document, out, [nodes])
+    paths = write_outputs(document, out, [nodes])
     print(f"Restored {summary(document)}.")
     for path in paths:
         print(one_line(str(path)))

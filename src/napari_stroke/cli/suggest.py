@@ -1,8 +1,9 @@
 """The suggest command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import one_line, progress_bar, warm_up_aloud
-from napari_stroke.cli.results import save_results, summary
+from napari_stroke.cli.console import progress_bar, summary, warm_up_aloud
+from napari_stroke.io.outputs import write_outputs
+from napari_stroke.io.reading import one_line
 from napari_stroke.io.scan_file import read_scan
 from napari_stroke.model import Document, Settings
 from napari_stroke.model.edits import add_characters
@@ -26,7 +27,7 @@ def suggest_command(
     with progress_bar("Suggesting") as progress:
         characters = finish(suggest_characters(scan, document), progress)
         document = add_characters(document, characters)
-        paths = save_results(document, out)
+        paths = write_outputs(document, out)
     if characters:
         print(f"Suggested {summary(document)}. All are unreviewed: open the document to review.")
     else:

@@ -1,23 +1,32 @@
 """The files that `restore`, `batch` and `suggest` leave for one scan."""
 
-import os
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from napari_stroke.io.document_file import write_document
+from napari_stroke.errors import StrokeError
+from napari_stroke.io.document_file import DOCUMENT_SUFFIX, check_holds_no_edits, write_unedited
 from napari_stroke.io.label_images import write_evidence, write_labels
 from napari_stroke.io.overwriting import protect_scans
+from napari_stroke.io.scan_file import OUTPUT_IMAGES
 from napari_stroke.model import Document
 
 
-def write_outputs(document: Document, folder: str | os.PathLike[str], name: str) -> list[Path]:
-    """Write NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json, and return those paths."""
-    labels, evidence, strokes = (
-        Path(folder, f"{name}.{ending}")
-        for ending in ("labels.tif", "evidence.tif", "strokes.json")
-    )
-    for path in labels, evidence, strokes:
+def write_outputs(document: Document, folder: Path, inputs: Sequence[Path] = ()) -> list[Path]:
+    """Write NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json, and return those paths.
+
+    They replace a command's earlier results, but never a scan, other `inputs` or later edits.
+    """
+    paths = [folder / (document.scan.name + end) for end in (*OUTPUT_IMAGES, DOCUMENT_SUFFIX)]
+    for path in paths:
+        for source in inputs:
+            with suppress(OSError):
+                if source.samefile(path):
+                    raise StrokeError(f"A result would replace {source}. Choose another folder.")
         protect_scans(path, [document.scan])
-    write_document(document, strokes)  # first, because the images can be drawn again from it
+    labels, evidence, strokes = paths
+    check_holds_no_edits(strokes, document)
+    write_unedited(document, strokes)  # first, because the images can be drawn again from it
     write_labels(document, labels)
     write_evidence(document, evidence)
-    return [labels, evidence, strokes]
+    return paths

@@ -85,7 +85,12 @@ def decoding(path: Path) -> Iterator[None]:
         raise damaged_image(path, str(error) or type(error).__name__) from error
 
 
+def one_line(text: str) -> str:
+    """`text` without the line breaks and terminal codes that a file's name can hold."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def shortened(text: str, length: int = 40) -> str:
     """`text` fit for a one-line message."""
-    line = "".join(char if char.isprintable() else " " for char in text[: length + 1]).strip()
+    line = one_line(text[: length + 1]).strip()
     return line if len(text) <= length else line[: length - 3] + "..."

@@ -19,7 +19,7 @@ SCAN_SUFFIXES = (
     *(".tif", ".tiff", ".btf", ".tf8", ".png", ".jpg", ".jpeg", ".jpe", ".jfif"),
     *(".jp2", ".j2k", ".jpf", ".jpx", ".bmp", ".webp", ".npy"),
 )
-_OUR_IMAGES = (".labels.tif", ".evidence.tif")
+OUTPUT_IMAGES = (".labels.tif", ".evidence.tif")
 
 
 def read_scan(path: AnyPath | Iterable[AnyPath], *, pixel_size: float | None = None) -> Scan:
@@ -75,7 +75,9 @@ def is_scan_file(path: Path) -> bool:
     """Whether the name is an image's, and neither hidden nor one of our outputs."""
     name = path.name.lower()
     return (
-        name.endswith(SCAN_SUFFIXES) and not name.startswith(".") and not name.endswith(_OUR_IMAGES)
+        name.endswith(SCAN_SUFFIXES)
+        and not name.startswith(".")
+        and not name.endswith(OUTPUT_IMAGES)
     )
 
 
