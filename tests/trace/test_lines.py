@@ -27,7 +27,7 @@ def test_a_speck_and_a_blot_are_weak_and_an_edge_is_nothing():
 
 
 def test_reading_in_strips_gives_the_block_means_of_the_mix(monkeypatch):
-    monkeypatch.setattr(reduced, "_VALUES_AT_ONCE", 200)
+    monkeypatch.setattr(reduced, "VALUES_AT_ONCE", 200)
     bands = np.random.default_rng(0).random((2, 20, 30))
     source = reduced.Source(as_scan(bands))
     (read,) = source.read(Window(1, 2, 20, 16), 3, np.array([[1.0, -2.0]]))

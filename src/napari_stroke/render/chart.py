@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib.path import Path
 
 from napari_stroke.model import Document
-from napari_stroke.render.facsimile import pen_radius, scale_bar, stroke_paths
+from napari_stroke.render.facsimile import scale_bar, stroke_paths
 from napari_stroke.render.lettering import text_path
+from napari_stroke.render.measurements import usual_radius
 from napari_stroke.render.page import Group, Page, placed, rectangle
 from napari_stroke.render.upright import upright_character
 
@@ -83,7 +84,7 @@ def chart_page(documents: Sequence[Document], *, solid: bool = False) -> Page:
 
 
 def _examples(document: Document, scale: float, solid: bool) -> dict[str, list[_Example]]:
-    pen = pen_radius(document.kept)
+    pen = usual_radius(fit for c in document.kept for fit in c.fits)
     by_letter = defaultdict(list)
     for character in document.kept:
         if paths := stroke_paths(upright_character(character, document.scan), pen, solid=solid):

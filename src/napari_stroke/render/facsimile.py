@@ -1,16 +1,15 @@
 """The facsimile: seen ink solid and inferred stretches in outline, upright, with a scale bar."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
 import shapely
 from matplotlib.path import Path
 from PIL import Image
 
 from napari_stroke.model import Character, Document
 from napari_stroke.render.lettering import text_path
+from napari_stroke.render.measurements import usual_radius
 from napari_stroke.render.outlines import evidence_outlines, outline, polygons
 from napari_stroke.render.page import Group, Page, Picture, curved_path, placed, rectangle
 from napari_stroke.render.upright import upright_character, upright_shape
@@ -38,7 +37,7 @@ def facsimile_page(
     scan = document.scan
     height, width = upright_shape(scan)
     left = width + math.ceil(0.02 * width) if beside else 0
-    pen = pen_radius(document.kept)
+    pen = usual_radius(fit for c in document.kept for fit in c.fits)
     groups = []
     for character in document.kept:
         upright = upright_character(character, scan)
@@ -58,12 +57,6 @@ def facsimile_page(
     return Page(scan.name, left + width, height + strip, groups, picture, scan.pixel_size)
 
 
-def pen_radius(characters: Iterable[Character]) -> float:
-    """The usual radius of these characters' strokes, in pixels."""
-    radii = [np.median(fit.spline.control[:, 2]) for c in characters for fit in c.fits]
-    return max(float(np.median(radii)), 0.1) if radii else 1.0
-
-
 def stroke_paths(
     character: Character, pen: float, *, solid: bool = False, within: tuple[int, int] | None = None
 ) -> dict[int, Path]:
@@ -73,7 +66,7 @@ def stroke_paths(
     where two of them meet. `pen` is the document's radius, which gives all one weight of line.
     `within` is the shape of a scan at whose edge the strokes are cut off.
     """
-    own_pen = pen_radius([character])
+    own_pen = usual_radius(character.fits)
     pen = min(pen, 1.6 * own_pen)  # or the line would fill a hairline
     tolerance = _CURVE_TOLERANCE * pen
     fits = {stroke.id: stroke.fit for stroke in character.strokes if stroke.fit}

@@ -1,12 +1,12 @@
 """Length, width, slant and curvature, measured on the splines."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from napari_stroke.model import Floats, Spline
+from napari_stroke.model import Fit, Floats, Spline
 
 _STEPS_PER_SPAN = 32
 
@@ -43,6 +43,12 @@ class Measurements:
 def sample_discs(spline: Spline, steps_per_span: int = _STEPS_PER_SPAN) -> Floats:
     """Closely spaced discs, which are the same whichever way the stroke was drawn."""
     return spline(np.linspace(0, spline.spans, steps_per_span * spline.spans + 1))
+
+
+def usual_radius(fits: Iterable[Fit]) -> float:
+    """The pen's median radius in pixels, or 1 if there are no fits."""
+    radii = [fit.spline.control[:, 2] for fit in fits]
+    return max(float(np.median(np.concatenate(radii))), 0.1) if radii else 1.0
 
 
 def measure(splines: Sequence[Spline]) -> Measurements:

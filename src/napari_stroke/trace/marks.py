@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from napari_stroke.model import Character, Floats, Stroke, Window
+from napari_stroke.render.measurements import usual_radius
 from napari_stroke.trace.appearance import Grid
 from napari_stroke.trace.polyline import resampled
 from napari_stroke.trace.reduced import Mask
@@ -23,9 +24,8 @@ def discs_of(stroke: Stroke, pen_radius: float, *, seen_only: bool = False) -> F
 
 
 def pen_radius_of(strokes: Iterable[Stroke]) -> float:
-    """The usual radius of these strokes, of which at least one is fitted, and at least 1 px."""
-    radii = [stroke.fit.spline.control[:, 2] for stroke in strokes if stroke.fit]
-    return max(float(np.median(np.concatenate(radii))), 1.0)
+    """The usual radius of those strokes that are fitted, and at least 1 px."""
+    return max(usual_radius(stroke.fit for stroke in strokes if stroke.fit), 1.0)
 
 
 def strokes_in(characters: Iterable[Character], window: Window) -> list[Stroke]:
