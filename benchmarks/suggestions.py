@@ -7,8 +7,8 @@ import numpy as np
 from cases import Case, print_row, print_table, score
 
 from napari_stroke import StrokeError, restore
-from napari_stroke.fit import warm_up
 from napari_stroke.model import Character, Document, Window
+from napari_stroke.restoration import warm_up
 from napari_stroke.samples import make_ostracon
 from napari_stroke.samples.letters import ALPHABET
 from napari_stroke.trace.reuse import reuse_letter

@@ -14,6 +14,7 @@ from napari_stroke.ink.scan import Scan, as_scan
 from napari_stroke.limits import MAX_ID, MAX_NODES
 from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
 from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.render.outlines import outline
 from napari_stroke.trace.follow import follow_strokes
 
 _TRACED_AT_ONCE = 128  # few enough for progress to show and Cancel to answer
@@ -128,6 +129,17 @@ def restore_strokes(
         fitted = list(fit_strokes(scan, document, [s.id for s in batch], workers=workers))
         document = document.with_strokes(fitted)
         yield from fitted
+
+
+def warm_up() -> None:
+    """Compile or load the hot loops, so that the first real stroke does not wait for them."""
+    image = np.ones((40, 40))
+    image[8:12, 8:32] = image[8:32, 28:32] = 0
+    bent, straight = [(10, 10), (30, 30)], [(10, 10), (10, 30)]
+    fit = restore(image, [straight]).characters[0].fits[0]
+    outline(fit.spline)
+    restore(image, [straight], "paper").labels()
+    restore(image, [bent, straight], trace=True)
 
 
 def _character_from_array(number: int, nodes: ArrayLike) -> Character:

@@ -44,6 +44,13 @@ def test_a_dot_is_one_disc_on_the_ink(radius):
     np.testing.assert_allclose(control[0], (100, 100, radius), atol=0.1 * radius + 0.1)
 
 
+@pytest.mark.parametrize("length", [60, 180])
+def test_a_short_stroke_of_a_broad_pen(length):
+    path = [(200, 200), (200, 200 + length)]
+    found = discs(ns.restore(draw((400, 600), [path], 60, noise=5), [path]))
+    assert np.median(found[:, 2]) == pytest.approx(60, rel=0.05)
+
+
 def test_a_slip_of_the_mouse_is_mended():
     document = ns.restore(draw(SHAPE, [CURVE], 6, noise=8), [CLICKS])
     assert distance_to(CURVE, discs(document)[:, :2]).max() < 0.8
@@ -116,6 +123,12 @@ def worn():
     sample = make_ostracon(1, text="אבגדה", pen_radius=5)
     nodes = [stroke.points for character in sample.characters for stroke in character.strokes]
     return sample, nodes, ns.restore(sample.bands, nodes).labels()
+
+
+def test_nodes_that_miss_the_ink_do_not_take_the_sherd_for_a_stroke():
+    sample = make_ostracon(4, text="למנפשי")
+    document = ns.restore(sample.scan, [stroke.points[[0, -1]] for stroke in sample.truth.strokes])
+    assert max(stroke.fit.spline.control[:, 2].mean() for stroke in document.strokes) < 15
 
 
 def test_worn_letters_are_restored(worn):

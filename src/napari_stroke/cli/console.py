@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.fit import warm_up
 from napari_stroke.io.reading import one_line
 from napari_stroke.model import Document
+from napari_stroke.restoration import warm_up
 
 
 def prepare_console() -> None:

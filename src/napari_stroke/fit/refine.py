@@ -183,7 +183,7 @@ def _ask_for_smoothness(state: _State, problem: Problem, table: Floats, widening
     for index in range(spans + 3):
         at = min(max(2 * index - 2, 0), 2 * spans)
         expected = nib_radius(nib, table[at, DOWN], table[at, RIGHT]) + widening[at]
-        thinned = expected if 1 < index <= spans else expected * (1 - _END_THINNING)
+        thinned = expected if 1 < index <= spans or spans == 1 else expected * (1 - _END_THINNING)
         _ask(state, _WIDTH, index, _POINT, _RADII, thinned, problem.width_slack**-2)
         if index:
             _ask(state, _WIDTH, index - 1, _SLOPE, _RADII, expected - before, _TAPER * stiffness)

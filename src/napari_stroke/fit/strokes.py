@@ -16,9 +16,8 @@ from napari_stroke.fit.history import FitHistory
 from napari_stroke.fit.neighbours import Neighbourhood
 from napari_stroke.fit.nib import mean_radius
 from napari_stroke.ink.scan import Scan, as_scan
-from napari_stroke.model import Character, Document, Fit, Node, Settings, Stroke, Window
+from napari_stroke.model import Document, Fit, Stroke, Window
 from napari_stroke.model.checks import check_bands, check_nodes
-from napari_stroke.render.outlines import outline
 
 # Strokes are taken a block of the scan at a time, so that few ink maps are held at once and the
 # tiles of a large scan are decoded once.
@@ -73,19 +72,6 @@ def fit_history(image: Any, document: Document, stroke_id: int) -> FitHistory:
     if stroke.fit:
         document = replace(document, settings=stroke.fit.settings)
     return _Job(as_scan(image), document, [stroke]).history(stroke)
-
-
-def warm_up() -> None:
-    """Compile or load the hot loops, so that the first real fit does not wait for them."""
-    image = np.ones((2, 24, 24))
-    image[:, 10:14] = 0
-    scan = as_scan(image)
-    characters = (Character(1, (Stroke(1, (Node(12, 4), Node(12, 20))),)),)
-    for settings in Settings(), Settings(method="paper"):
-        document = Document(scan.info, characters, settings)
-        document = document.with_strokes(fit_strokes(scan, document, [1]))
-    document.labels()
-    outline(document.characters[0].fits[0].spline)
 
 
 def usable_cores() -> int:

@@ -14,7 +14,6 @@ from qtpy.QtCore import QObject, Signal
 from qtpy.QtWidgets import QApplication
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.fit import warm_up
 from napari_stroke.gui.controls import HABITS
 from napari_stroke.gui.editor import Editor
 from napari_stroke.gui.jobs import Jobs
@@ -22,6 +21,7 @@ from napari_stroke.gui.scan_layers import add_scan_layers
 from napari_stroke.gui.session import Session
 from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Document
+from napari_stroke.restoration import warm_up
 
 _workspaces: "WeakValueDictionary[int, Workspace]" = WeakValueDictionary()  # by id of the viewer
 

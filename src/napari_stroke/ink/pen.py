@@ -39,28 +39,32 @@ class Pen(NamedTuple):
 
 def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     """Trust a long, clear stroke's own survey; lean on the `others` for a short or worn one."""
-    radii, differences, covariances, _, strengths = zip(own, *others, strict=True)
+    radii, differences, covariances, _, strengths, _ = zip(own, *others, strict=True)
     votes = np.minimum(strengths, _LOUDEST) + 1e-9
     votes /= votes.sum()
     is_clear = own.clarity > 3
-    is_convincing = is_clear and own.strength > _CONVINCING
+    is_convincing = is_clear and (own.strength > _CONVINCING or votes[0] > 0.5)
+
+    difference = votes @ np.array(differences)
+    covariance = (votes @ np.reshape(covariances, (len(votes), -1))).reshape(own.covariance.shape)
+    trust = own.strength / (own.strength + _EVEN_FOR_INK)
+    theirs = (difference - votes[0] * own.difference) / max(1 - votes[0], 1e-6)
+    is_same_ink = not others or own.difference @ discriminant(theirs, covariance, _SHRINKAGE) > 0.2
+    if not is_same_ink:
+        # Either another ink, such as red or light, or no ink at all.
+        difference, trust = theirs, float(is_convincing or votes[0] > 0.5)
+    difference += trust * (own.difference - difference)
+    covariance += trust * (own.covariance - covariance)
+    weights = discriminant(difference, covariance, _SHRINKAGE)
 
     order = np.argsort(radii)
     usual_radius = radii[order[votes[order].cumsum().searchsorted(0.5)]]
     ratio = own.radius / usual_radius
     trust = own.strength / (own.strength + _EVEN_FOR_RADIUS)
     if not 1 / _SAME_PEN < ratio < _SAME_PEN:
-        # Either another pen or a failed survey; a width between the two would suit neither.
-        trust = 1.0 if is_convincing or own.clarity > _PLAIN else trust * is_clear
-    radius = usual_radius * ratio**trust
-
-    difference = votes @ np.array(differences)
-    covariance = (votes @ np.reshape(covariances, (len(votes), -1))).reshape(own.covariance.shape)
-    trust = own.strength / (own.strength + _EVEN_FOR_INK)
-    if own.difference @ discriminant(difference, covariance, _SHRINKAGE) < 0.2:
-        # Either another ink, such as red or light, or no ink at all.
-        trust = float(is_convincing)
-    difference += trust * (own.difference - difference)
-    covariance += trust * (own.covariance - covariance)
-    weights = discriminant(difference, covariance, _SHRINKAGE)
-    return Pen(radius, weights, sum(strengths) > _CONVINCING)
+        # Either another pen or a failed survey.
+        if is_convincing or (is_same_ink and own.clarity > _PLAIN):
+            trust = 1.0
+        elif not (is_same_ink and is_clear):
+            trust = 0.0
+    return Pen(usual_radius * ratio**trust, weights, sum(strengths) > _CONVINCING)

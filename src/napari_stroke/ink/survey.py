@@ -21,7 +21,7 @@ _SLIP_COST = 0.25
 _LOPSIDED_COST = 0.6  # a fragment's edge is darker than one flank; a stroke, than both
 _CLEAR = 4.0  # clarity past which a survey is no more certain
 _NO_BAR = 2.0  # clarity below which the bar may be noise
-_BROAD = 5.0  # how many times its contrast a far broader bar needs to be believed instead
+_BROAD = 4.0  # how many times its variation a far broader bar needs to be believed instead
 _ENDS = 2.0  # the length, in radii, that the two ends count for
 _WIDE_COST = 0.15  # blur makes a wider bar look better than it is
 
@@ -41,6 +41,8 @@ class Survey(NamedTuple):
         Ink minus ground in the best mix, in standard deviations of the ground.
     strength : float
         About the number of pen radii of clear ink that it saw.
+    at_ends : float
+        How far the first and last node differ from that ink, in the band where it is most.
     """
 
     radius: float
@@ -48,6 +50,7 @@ class Survey(NamedTuple):
     covariance: Floats
     clarity: float
     strength: float
+    at_ends: float
 
 
 def survey_stroke(
@@ -70,21 +73,26 @@ def survey_stroke(
     if radius is not None:
         return survey(np.array([radius]))[0]._replace(radius=radius)
     # The search widens only while it must, so a thin pen reads a small window.
-    widest, unclear = max(along[-1] / 8, 12), None
+    widest, found = max(along[-1] / 8, 12), None
     while True:
-        found, best = survey(_RADII[: _RADII.searchsorted(widest, "right")])
-        is_last = widest >= _RADII[-1]
-        if best < 0.6 * widest or is_last:
-            if along[-1] > 4 * widest and not unclear:
-                return found
-            rival = np.abs(unclear.difference).max() if unclear else 0
-            if found.clarity > _NO_BAR and np.abs(found.difference).max() > _BROAD * rival:
-                return found
-            # With no bar in view, a short stroke may yet lie deep inside a broad one.
-            unclear = unclear or found
-            if is_last:
-                return unclear
+        wider, best = survey(_RADII[: _RADII.searchsorted(widest, "right")])
+        if found is None or _replaces(wider, found):
+            found = wider
+        at_the_top = found is wider and best >= 0.6 * widest
+        # With no bar in view, the nodes may yet lie deep inside a broad one.
+        if not (at_the_top or found.clarity < _NO_BAR) or widest >= _RADII[-1]:
+            return found
         widest *= 2
+
+
+def _replaces(wider: Survey, narrower: Survey) -> bool:
+    """Whether a search among wider bars has found the stroke, and not the sherd that bears it."""
+    if wider.radius < 2 * narrower.radius and wider.clarity > 0.8 * narrower.clarity:
+        return True
+    # Inside a broad stroke all is ink, and nothing varies much.
+    variation = np.abs(narrower.difference) + np.sqrt(np.abs(narrower.covariance.diagonal()))
+    contrast = np.abs(wider.difference).max()
+    return wider.clarity > _NO_BAR and contrast > _BROAD * max(variation.max(), wider.at_ends)
 
 
 @compiled
@@ -152,15 +160,18 @@ def _read_sections(
         for b in range(len(ground)):
             covariance[a, b] = (covariance[a, b] + ground_covariance[a, b]) / 2
     weights = discriminant(difference, covariance, SHRINKAGE)
-    contrast = noise = 0.0
+    contrast = noise = at_ends = 0.0
+    ends, middle = with_ends[-1], sections.shape[1] // 2
     for a in range(len(ground)):
+        at_nodes = (ends[middle - 1, a] + ends[middle, a]) / 2
+        at_ends = max(at_ends, abs(at_nodes - ground[a] - difference[a]))
         contrast += weights[a] * difference[a]
         for b in range(len(ground)):
             noise += weights[a] * ground_covariance[a, b] * weights[b]
     clarity = contrast / math.sqrt(abs(noise) + 1e-9)
     half_width = _half_width(_mixed(sections, weights), middles, radius) * step
     strength = (length / half_width + 2) * min(clarity / _CLEAR, 1.0) ** 2
-    return Survey(half_width, difference, covariance, clarity, strength), radius * step
+    return Survey(half_width, difference, covariance, clarity, strength, at_ends), radius * step
 
 
 @compiled
