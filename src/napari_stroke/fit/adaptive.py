@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,13 +40,14 @@ class Trail(NamedTuple):
     discs: Floats
     moments: Floats
 
-    @classmethod
-    def of(cls, fit: Fit) -> "Trail":
-        per_span = 2 if fit.settings.method == "adaptive" else 8  # the paper's knots lie far apart
-        table = frames(np.array(fit.spline.control), per_span)
-        seen = ~fit.is_inferred(np.arange(len(table)) / per_span)
-        amounts = seen * table[:, SPEED] / np.maximum(per_span * table[:, RADIUS], 0.1)
-        return cls(table[:, :3], width_moments(table, amounts, 1.0))
+
+@lru_cache(256)  # a drag asks for the same neighbours again and again
+def trail_of(fit: Fit) -> Trail:
+    per_span = 2 if fit.settings.method == "adaptive" else 8  # the paper's knots lie far apart
+    table = frames(np.array(fit.spline.control), per_span)
+    seen = ~fit.is_inferred(np.arange(len(table)) / per_span)
+    amounts = seen * table[:, SPEED] / np.maximum(per_span * table[:, RADIUS], 0.1)
+    return Trail(table[:, :3], width_moments(table, amounts, 1.0))
 
 
 class Draft(NamedTuple):

@@ -1,10 +1,9 @@
 """Which strokes lie near which, and what their surveys show."""
 
-from functools import cached_property
+from itertools import chain, compress
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from napari_stroke.ink.pen import Pen, judge_pen
@@ -31,11 +30,14 @@ class Neighbourhood:
             self._remembered = _surveys[scan] = {}
         self.surveyed: dict[int, Survey] = {}
         strokes = [stroke for character in document.kept for stroke in character.strokes]
-        bounds = np.array([stroke.bounds for stroke in strokes]).reshape(-1, 4)
+        bounds = np.fromiter(chain.from_iterable([s.bounds for s in strokes]), float).reshape(-1, 4)
         on_scan = ((bounds >= -0.5) & (bounds <= np.tile(scan.shape, 2) - 0.5)).all(axis=1)
-        self._strokes = [strokes[index] for index in np.flatnonzero(on_scan)]
+        self._strokes = list(compress(strokes, on_scan.tolist()))
         self._bounds = bounds[on_scan]
         self._centres = KDTree((self._bounds[:, :2] + self._bounds[:, 2:]) / 2)
+        self._by_top = self._bounds[:, 0].argsort()
+        self._tops = self._bounds[self._by_top, 0]
+        self._tallest = (self._bounds[:, 2] - self._bounds[:, 0]).max(initial=0)
         self._nearest: dict[int, list[Stroke]] = {}
 
     def nearest(self, stroke: Stroke) -> list[Stroke]:
@@ -51,7 +53,11 @@ class Neighbourhood:
 
     def within(self, stroke: Stroke, distance: float) -> list[Stroke]:
         """The other strokes whose nodes' bounds come within `distance` pixels of this one's."""
-        indices = self._boxes.query(shapely.box(*Window.around(stroke.points, distance)))
+        top, left, bottom, right = Window.around(stroke.points, distance)
+        first, last = self._tops.searchsorted((top - self._tallest, bottom))
+        indices = self._by_top[first:last]
+        _, lefts, bottoms, rights = self._bounds[indices].T
+        indices = indices[(bottoms >= top) & (rights >= left) & (lefts <= right)].tolist()
         return [self._strokes[i] for i in sorted(indices) if self._strokes[i].id != stroke.id]
 
     def survey(self, stroke: Stroke) -> Survey:
@@ -73,7 +79,3 @@ class Neighbourhood:
         if len(radii) == len(stroke.nodes):
             return max(float(np.median(radii)), 0.5)
         return self._settings.pen_width / 2 if self._settings.pen_width else None
-
-    @cached_property
-    def _boxes(self) -> shapely.STRtree:
-        return shapely.STRtree(shapely.box(*self._bounds.T))

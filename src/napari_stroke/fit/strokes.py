@@ -147,7 +147,7 @@ class _Job:
         nearest, touching = self._near(stroke)
         for other in *nearest, *touching:
             if other.fit and other.id not in self._trails:
-                self._trails[other.id] = Trail.of(other.fit)
+                self._trails[other.id] = adaptive.trail_of(other.fit)
         known = self._trails
         return (
             [known[other.id] for other in nearest if other.id in known],

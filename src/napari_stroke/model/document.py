@@ -64,7 +64,7 @@ class Document:
 
     def __post_init__(self) -> None:
         for name, items in ("next_character_id", self.characters), ("next_stroke_id", self.strokes):
-            highest = max((item.id for item in items), default=0)
+            highest = max([item.id for item in items], default=0)
             object.__setattr__(self, name, max(getattr(self, name), highest + 1))
 
     def __repr__(self) -> str:
@@ -74,7 +74,7 @@ class Document:
     @cached_property
     def strokes(self) -> tuple[Stroke, ...]:
         """Every stroke, character by character."""
-        return tuple(stroke for character in self.characters for stroke in character.strokes)
+        return tuple([stroke for character in self.characters for stroke in character.strokes])
 
     @property
     def kept(self) -> tuple[Character, ...]:

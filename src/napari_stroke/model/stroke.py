@@ -1,5 +1,6 @@
 """One pen-down to pen-up: the nodes that the user placed and the curve fitted to them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -96,11 +97,11 @@ class Stroke:
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
-        """The least row and column of the nodes, then the greatest; NaN without nodes."""
-        if not self.nodes:
-            return (np.nan,) * 4
-        (top, left), (bottom, right) = self.points.min(axis=0), self.points.max(axis=0)
-        return float(top), float(left), float(bottom), float(right)
+        """The least row and column of the nodes, then the greatest; NaN for no or NaN nodes."""
+        rows, columns = [n.row for n in self.nodes], [n.column for n in self.nodes]
+        if not rows or math.isnan(sum(rows) + sum(columns)):
+            return (math.nan,) * 4
+        return min(rows), min(columns), max(rows), max(columns)
 
     @cached_property
     def window(self) -> Window:
