@@ -250,6 +250,12 @@ def test_the_table_goes_to_a_character_and_takes_any_script(hands):
     assert [c.letter for c in hands.document.characters] == ["שׁ<b>", ""]
     hands.press("U")
     assert hands.document.character(1).letter == ""
+    hands.press(";", "A")
+    assert "press Enter" in hands.hint
+    QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(model.index(1, 0)).center())
+    hands.press("G")  # with no Enter before it
+    assert [c.letter.lower() for c in hands.document.characters] == ["a", ""]
+    assert hands.document.character(2).status == "accepted"
 
 
 def test_flagged_and_suggested_characters_are_reviewed_in_turn(hands):

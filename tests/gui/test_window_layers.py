@@ -70,6 +70,17 @@ def test_nodes_on_different_bands_are_one_stroke_and_stay_in_view(hands):
         hands.viewer.dims.set_point(0, band)
         red, _, blue = colour_at(hands, (52, 65))
         assert blue > red + 30
+    hands.viewer.dims.roll()
+    assert "turned" in hands.hint
+    hands.push("Continue")
+    assert hands.viewer.dims.displayed == (1, 2)
+    hands.viewer.dims.transpose()
+    hands.session.go_to(1)
+    np.testing.assert_allclose(hands.viewer.scene.camera.center[-2:], (90, 50), atol=3)
+    hands.viewer.scene.camera.zoom = 50
+    window = hands.session.window_on_view()
+    assert window.top < 50 < window.bottom < window.left < 90 < window.right
+    hands.viewer.dims.transpose()
 
 
 def test_several_layers_can_be_the_bands_of_one_scan(hands):
@@ -112,6 +123,9 @@ def test_naparis_own_tools_edit_the_document(hands):
     hands.layer("nodes").data = hands.layer("nodes").data - 1000
     assert "off the image" in hands.message
     np.testing.assert_array_equal(hands.layer("nodes").data, original.points[[0, 2]])
+    hands.viewer.layers.selection.active = hands.layer("nodes")
+    hands.press("Ctrl+Z")
+    assert (len(hands.document.stroke(1).nodes), hands.message) == (3, "Undone: Delete node.")
 
 
 def test_a_panel_can_claim_a_box(hands):
@@ -172,6 +186,8 @@ def test_inferred_ink_is_hatched_and_the_facsimile_draws_it_hollow(hands):
 
 def test_one_key_shows_the_bare_ink(hands):
     hands.start()
+    hands.viewer.add_points(STEM)
+    hands.push("Continue")
     hands.draw(BAR)
     hands.layer("nodes").visible = False
     hands.click(*BROKEN)
@@ -208,20 +224,29 @@ def test_the_results_cannot_be_painted_or_drawn_on(hands):
 
 
 def test_two_scans_keep_separate_documents(hands, tmp_path):
-    hands.start(name="first")
-    hands.draw(BAR)
-    first = hands.editor
+    hands.viewer.add_image(np.stack([page_image()] * 2), name="first")
+    points = hands.viewer.add_points(BAR)
+    hands.push("Restore")
+    hands.push("Continue")
+    hands.click(BAR[1], (50, 20))
+    assert "was extended" in hands.message
+    first, points.visible = hands.editor, True
     tifffile.imwrite(tmp_path / "second.tif", page_image()[::-1])
     (second_image,) = hands.viewer.open(tmp_path / "second.tif")
     hands.push("Start")
+    assert (points.visible, hands.message) == (False, "")
     hands.draw(BAR[:2])
     hands.draw(BROKEN)
     second = hands.editor
+    hands.viewer.scene.camera.center = (5000, 5000)
     hands.dock.pickers.scan.value = first
+    assert hands.session.window_on_view() == (0, 0, 200, 300)
     assert not second_image.visible
     hands.press("U")
     counts = [[len(s.nodes) for s in e.session.document.strokes] for e in (first, second)]
-    assert counts == [[2], [2, 3]]
+    assert counts == [[3], [2, 3]]
+    open_files(hands.workspace, [tmp_path / "second.tif"])  # it has fewer axes than the first
+    assert hands.session.window_on_view() == (0, 0, 200, 300)
 
 
 def test_a_huge_multiscale_scan_is_fitted_at_full_size_with_no_full_size_copy(hands):

@@ -10,6 +10,7 @@ from npe2 import PluginManifest
 import napari_stroke as ns
 from napari_stroke.gui import fitter
 from napari_stroke.gui.launch import open_in, show_widget
+from napari_stroke.model import edits
 from napari_stroke.samples import load_text
 from tests.gui.hands import BAR, BROKEN, STEM, page_image
 
@@ -83,6 +84,22 @@ def test_restoring_again_updates_in_place_and_keeps_later_edits(hands, points):
     points.remove([5, 6, 7])
     hands.push("Restore")
     assert {s.id: s.fit.settings.method for s in hands.document.strokes} == {4: "paper", 5: "paper"}
+
+
+def test_restore_neither_doubles_a_character_nor_brings_back_a_deleted_one(hands, points):
+    hands.push("Start")
+    hands.draw([(166, 162), (166, 278)])  # the layer's second character
+    hands.push("Restore")
+    assert [len(character.strokes) for character in hands.document.characters] == [1, 2]
+    assert "left out" in hands.message
+    hands.press("U")
+    hands.push("Restore")
+    hands.session.commit(edits.delete_strokes(hands.document, [4, 5]), "Delete strokes")
+    hands.push("Restore")
+    assert [stroke.id for stroke in hands.document.strokes] == [1]
+    hands.session.commit(edits.set_status(hands.document, [1], "rejected"), "Reject")
+    hands.push("Restore")
+    assert hands.document.characters[1].strokes[0].points.tolist() == np.array(BROKEN).tolist()
 
 
 def test_points_are_taken_where_they_are_seen_on_a_transformed_stack(hands):

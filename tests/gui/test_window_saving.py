@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -189,7 +190,10 @@ def test_a_full_disk_leaves_the_old_file_and_says_so(hands, saved, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "words"), [("}", "", "damaged"), ('"version": 1', '"version": 99', "newer")]
 )
-def test_an_unreadable_document_is_refused_and_not_overwritten(hands, saved, old, new, words):
+def test_an_unreadable_document_is_refused_and_not_overwritten(
+    hands, saved, monkeypatch, old, new, words
+):
+    monkeypatch.setattr(dialogs, "confirm", lambda _: True)
     saved.write_text(content := saved.read_text().replace(old, new))
     hands.viewer.open(saved, plugin=None)
     assert words in hands.message
@@ -198,12 +202,33 @@ def test_an_unreadable_document_is_refused_and_not_overwritten(hands, saved, old
     assert saved.read_text() == content
 
 
+def test_save_asks_before_it_replaces_later_work(hands, saved, monkeypatch):
+    def save_elsewhere(letter):
+        ns.write_document(edits.set_letter(ns.read_document(saved), 1, letter), saved)
+        os.utime(saved, (later := time.time() + 10, later))
+
+    monkeypatch.setattr(dialogs, "confirm", lambda _: False)
+    hands.draw(BROKEN)
+    save_elsewhere("a")
+    hands.push("Save")
+    hands.viewer.layers.clear()
+    save_elsewhere("b")
+    hands.push("Recover")
+    hands.push("Save")
+    assert [c.letter for c in ns.read_document(saved).characters] == ["b"]
+    monkeypatch.setattr(dialogs, "confirm", lambda _: True)
+    hands.push("Save")
+    assert len(ns.read_document(saved).characters) == 2
+    assert not hands.session.file_has_other_work
+
+
 def test_deleting_every_layer_offers_the_unsaved_work_back(hands, saved, monkeypatch):
     hands.draw(BROKEN)
     hands.viewer.layers.clear()
     assert len(ns.read_document(saved).strokes) == 1
     hands.push("Recover")
     assert (len(hands.document.strokes), hands.session.path) == (2, saved.resolve())
+    assert not hands.session.file_has_other_work
     hands.viewer.layers.clear()
     for answer in False, True:
         monkeypatch.setattr(dialogs, "confirm", lambda _, answer=answer: answer)

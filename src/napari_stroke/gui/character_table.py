@@ -4,7 +4,7 @@ import unicodedata
 from functools import partial
 from typing import Any
 
-from qtpy.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt
+from qtpy.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, Signal
 from qtpy.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -85,10 +85,13 @@ class CharacterModel(QAbstractTableModel):
 class CharacterTable(QWidget):
     """Selecting a row goes to its character."""
 
+    typing_changed = Signal()  # the letter field has taken the keys, or given them back
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self._following = False
+        self._character_id: int | None = None
         self.model = CharacterModel(session)
         self.table = self._make_table()
         self.letter = QLineEdit()
@@ -144,6 +147,8 @@ class CharacterTable(QWidget):
         if event.type() == event.Type.KeyPress and event.key() in leaving:
             self.letter.clearFocus()
             return True
+        if event.type() in (event.Type.FocusIn, event.Type.FocusOut):
+            self.typing_changed.emit()
         return False
 
     def _make_table(self) -> QTableView:
@@ -157,8 +162,11 @@ class CharacterTable(QWidget):
         table.setShowGrid(False)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 6)
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        table.horizontalHeader().setHighlightSections(False)
+        header, review = table.horizontalHeader(), _HEADERS.index("Review")
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(review, QHeaderView.ResizeMode.Fixed)
+        header.resizeSection(review, table.fontMetrics().horizontalAdvance("suggested") + 20)
+        header.setHighlightSections(False)
         table.selectionModel().selectionChanged.connect(self._on_row)
         table.clicked.connect(self._on_row)
         return table
@@ -179,6 +187,9 @@ class CharacterTable(QWidget):
 
     def _update(self) -> None:
         character = self._session.character
+        if self._character_id != self._session.selection.character_id:
+            self._character_id = self._session.selection.character_id
+            self.letter.clearFocus()  # or the next key would go into another character's letter
         self._following = True
         self.model.update()
         if character is None:

@@ -90,6 +90,18 @@ def end_character(session: Session) -> None:
     session.select(Selection(session.selection.character_id if is_open else None))
 
 
+def undo(session: Session) -> None:
+    """Say what was undone, since it may be out of view or no stroke at all."""
+    label = session.history.present.label
+    session.undo()
+    session.say(f"Undone: {label}.")
+
+
+def redo(session: Session) -> None:
+    session.redo()
+    session.say(f"Redone: {session.history.present.label}.")
+
+
 def toggle_pin(session: Session) -> None:
     stroke, indices = _selected_nodes(session)
     pinned = not all(stroke.nodes[index].pinned for index in indices)

@@ -3,9 +3,11 @@
 import html
 from collections.abc import Callable
 
-from qtpy.QtCore import Qt, QTimer
+from qtpy.QtCore import QEvent, QObject, Qt, QTimer
 from qtpy.QtGui import QResizeEvent
 from qtpy.QtWidgets import (
+    QAbstractSpinBox,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -53,6 +55,26 @@ def button(
         session.keys[key] = made.click
         session.keys_changed.emit()
     return made
+
+
+def guard_fields(holder: QWidget) -> None:
+    """Keep the keys and the wheel, when meant for the canvas or for scrolling, off its fields."""
+    guard = _WheelGuard(holder)
+    for box in holder.findChildren(QComboBox):
+        box.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a letter key would choose an item
+        box.installEventFilter(guard)
+    for number in holder.findChildren(QAbstractSpinBox):
+        number.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        number.editingFinished.connect(number.clearFocus)
+        number.installEventFilter(guard)
+
+
+class _WheelGuard(QObject):
+    def eventFilter(self, watched: QWidget, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Wheel or watched.hasFocus():
+            return False
+        event.ignore()  # so that it goes on to the scroll area
+        return True
 
 
 def plain_label(text: str = "") -> QLabel:

@@ -29,17 +29,27 @@ class Editor:
         present = self.session.viewer.layers
         return [x for x in (*self.session.image_layers, *self.overlays.layers) if x in present]
 
+    @property
+    def source_layers(self) -> list[Layer]:
+        """The user's own layers whose nodes were restored on this scan."""
+        return list(self._links)
+
     def restore(self, layer: Layer | None) -> None:
         """Restore a user's layer of nodes with the present settings, and any unfitted stroke."""
         session, before = self.session, self.session.document
         outdated: list[int] = []
+        left_out = 0
         if layer is not None:
+            source = characters_from_layer(session, layer)
             link = self._links.setdefault(layer, LayerLink())
-            session.commit(link.merge(before, characters_from_layer(session, layer)), "Restore")
+            wanted = link.not_done_otherwise(before, source)
+            session.commit(link.merge(session.history, wanted), "Restore")
+            left_out, linked = len(source) - len(wanted), link.character_ids
             outdated = [
                 stroke.id
-                for character_id in link.character_ids
-                for stroke in session.document.character(character_id).strokes
+                for character in session.document.characters
+                if character.id in linked
+                for stroke in character.strokes
                 if stroke.fit and stroke.fit.settings != before.settings
             ]
         is_unfitted = any(stroke.fit is None for stroke in session.document.strokes)
@@ -47,12 +57,17 @@ class Editor:
             self.fitter.restore(outdated)
         elif session.document is before:
             session.say("Every stroke is restored already.")
+        if left_out:
+            session.say(
+                f"Characters left out, because they lie on strokes that you have already: "
+                f"{left_out}. To replace those, reject them and press Restore again."
+            )
 
     def resume(self) -> None:
         """Take clicks. Layers whose nodes were taken over are hidden, or those would show twice."""
+        self.overlays.resume()
         for layer in self._links:
             layer.visible = False
-        self.overlays.resume()
 
     def close(self) -> None:
         """Stop all work. What is unsaved is left for recovery."""

@@ -22,13 +22,15 @@ def hint_before_start(*, has_image: bool, has_nodes: bool, has_bands: bool) -> s
     return "Press Start, then click along a stroke."
 
 
-def hint(editor: Editor, *, is_warm: bool) -> str:
+def hint(editor: Editor, *, is_warm: bool, is_typing: bool) -> str:
     session, overlays = editor.session, editor.overlays
     selection, stroke, character = session.selection, session.stroke, session.character
+    if is_typing:
+        return "Type the character's letter, then press Enter."
     if overlays.hidden:
         return "This is the bare scan. Press H to see your work again."
-    if session.viewer.dims.ndisplay == 3:
-        return "Switch napari back to its 2D view to go on."
+    if not session.is_face_on:
+        return "napari has turned the scan. Press Continue to see its face again."
     if not overlays.takes_clicks:
         return "Press Continue to click nodes or edit strokes."
     if session.claim:

@@ -43,8 +43,11 @@ class Message(QLabel):
 
     def move_on(self) -> None:
         if self.text() and time.monotonic() - self._since > _READING_TIME:
-            self.clear()
-            self.hide()
+            self.dismiss()
+
+    def dismiss(self) -> None:
+        self.clear()
+        self.hide()
 
 
 class Progress(QWidget):

@@ -52,7 +52,7 @@ def open_document(workspace: Workspace, path: Path) -> Editor:
 
 def recover(workspace: Workspace, work: Abandoned) -> Editor:
     editor = _show(workspace, work.read(), work.path.parent if work.path else Path())
-    editor.session.path, editor.session.unsaved = work.path, True
+    editor.session.mark_recovered(work.path, work.time.timestamp())
     editor.autosave.adopt(work)
     workspace.changed.emit()
     return editor
@@ -63,6 +63,11 @@ def save(session: Session, *, ask: bool = False) -> None:
     path = session.path
     if ask or path is None:
         path = dialogs.ask_where_to_save(path or usual_path(session))
+    elif session.file_has_other_work and not dialogs.confirm(
+        f"{path.name} has been changed since this work was opened or saved, perhaps in another "
+        "window. Replace it, and lose those changes?"
+    ):
+        raise StrokeError("Nothing was saved. To keep both versions, press Save as.")
     if path:
         session.save(path.resolve())
         session.say(f"Saved {path.name}.")

@@ -16,7 +16,7 @@ from qtpy.QtWidgets import (
 from napari_stroke.gui import commands
 from napari_stroke.gui.bands_panel import BandsPanel
 from napari_stroke.gui.character_table import CharacterTable
-from napari_stroke.gui.controls import Fold, button, column, plain_tip, row, scrolling
+from napari_stroke.gui.controls import Fold, button, column, guard_fields, plain_tip, row, scrolling
 from napari_stroke.gui.diagnostics_panel import DiagnosticsPanel
 from napari_stroke.gui.edit_panel import EditPanel
 from napari_stroke.gui.editor import Editor
@@ -34,8 +34,12 @@ class Page(QWidget):
         self._editor = editor
         session, overlays = editor.session, editor.overlays
         make = partial(button, session)
-        self._undo = make("Undo", session.undo, "Take back the last change", key="U")
-        self._redo = make("Redo", session.redo, "Do again what Undo took back", key="Shift-U")
+        self._undo = make(
+            "Undo", partial(commands.undo, session), "Take back the last change", key="U"
+        )
+        self._redo = make(
+            "Redo", partial(commands.redo, session), "Do again what Undo took back", key="Shift-U"
+        )
         self._hide = self._switch("Bare ink", overlays.hide, "Hide everything but the scan", "H")
         self._facsimile = self._switch(
             "Facsimile", overlays.show_facsimile, "Show the strokes black on white", "Shift-H"
@@ -71,6 +75,7 @@ class Page(QWidget):
         layout.addWidget(loop)
         layout.addWidget(row(self._hide, self._facsimile, self.follow))
         layout.addWidget(self.tabs, 1)
+        guard_fields(self)
         session.changed.connect(self._update)
         overlays.changed.connect(self._update)
         self._update()

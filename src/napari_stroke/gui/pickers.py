@@ -6,7 +6,6 @@ from typing import Any
 
 from magicgui.widgets import ComboBox, Container
 from napari.layers import Image, Layer, Points, Shapes
-from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QComboBox
 
 from napari_stroke.gui.bands_panel import VIEW_KEY
@@ -42,7 +41,6 @@ class Pickers(Container[Any]):
         self.margins = (0, 0, 0, 0)
         self.native.layout().setSpacing(2)
         for box in self:
-            box.native.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             box.native.setSizeAdjustPolicy(
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
             )

@@ -70,6 +70,11 @@ class Pointer:
         else:
             first, last = np.hypot(*(stroke.points[[0, -1]] - (row, column)).T)
             commands.insert_node(session, 0 if first < last else len(stroke.nodes), node)
+            # The click before may have been meant to begin a letter that touches this one.
+            session.say(
+                f"Stroke {stroke.id} was extended. For a new character instead, press U and Q; "
+                "Shift+click begins one on top of another."
+            )
 
     def _on_mode(self, event: Any) -> None:
         callbacks = event.source.mouse_drag_callbacks
@@ -81,7 +86,7 @@ class Pointer:
 
     def _on_press(self, layer: Points, event: Any) -> Gesture:
         session = self._session
-        if event.button not in (_LEFT, _RIGHT) or tuple(event.dims_displayed) not in self._planes():
+        if event.button not in (_LEFT, _RIGHT) or not session.is_face_on:
             return
         start, position = np.array(event.pos), session.to_scan(event.position)
         button, modifiers, claim = event.button, tuple(event.modifiers), session.claim
@@ -129,11 +134,6 @@ class Pointer:
         self._draw_box(None)
         self._session.set_claim(None)
         claim.answer(*answer)
-
-    def _planes(self) -> tuple[tuple[int, int], ...]:
-        """The displayed axes with which the canvas shows the scan's face."""
-        count = self._session.viewer.dims.ndim
-        return (count - 2, count - 1), (count - 1, count - 2)
 
     def _node_at(self, row: float, column: float) -> int | None:
         stroke = self._session.stroke

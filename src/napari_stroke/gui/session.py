@@ -72,6 +72,7 @@ class Session(QObject):
         self.history = History(Step(document or Document(scan.info)))
         self.path: Path | None = None
         self.unsaved = False
+        self._file_stamp: tuple[int, int] | None = None
         self.claim: Claim | None = None
         self.keys: dict[str, Callable[[], None]] = {}
         self.jobs = Jobs()
@@ -141,8 +142,19 @@ class Session(QObject):
         self.mark_saved(path)
 
     def mark_saved(self, path: Path) -> None:
-        self.path, self.unsaved = path, False
+        self.path, self.unsaved, self._file_stamp = path, False, _stamp(path)
         self.saved.emit()
+
+    def mark_recovered(self, path: Path | None, when: float) -> None:
+        """Take the document as unsaved work on `path`, that was set aside at the time `when`."""
+        stamp = _stamp(path)
+        self.path, self.unsaved = path, True
+        self._file_stamp = stamp if stamp and stamp[0] <= when * 1e9 else None
+
+    @property
+    def file_has_other_work(self) -> bool:
+        """Whether the file has been written since this document came from it or went to it."""
+        return _stamp(self.path) not in (None, self._file_stamp)
 
     def say(self, message: str, *, problem: bool = False) -> None:
         """Show plain text in the widget."""
@@ -207,21 +219,57 @@ class Session(QObject):
         camera = self.viewer.scene.camera
         half = np.array(self.viewer.canvas.size) / (2 * camera.zoom)
         corners = camera.center[-2:] + half * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
-        return Window.around(self.to_scan(corners), 0).overlap(Window.whole(self.scan.shape))
+        on_scan = self.to_scan(corners[:, self._canvas_axes()])
+        return Window.around(on_scan, 0).overlap(Window.whole(self.scan.shape))
+
+    @property
+    def is_face_on(self) -> bool:
+        """Whether the canvas shows the scan as a picture, and not in 3D or from its edge."""
+        dims = self.viewer.dims
+        return sorted(dims.displayed) == [dims.ndim - 2, dims.ndim - 1]
+
+    def turn_face_on(self) -> None:
+        if not self.is_face_on:
+            dims = self.viewer.dims
+            dims.ndisplay, dims.order = 2, tuple(range(dims.ndim))
+            self.show_whole()
+
+    def show_whole(self) -> None:
+        """Fill the canvas with the scan."""
+        # napari's `fit_to_view` fails on a layer with fewer axes than another in the viewer.
+        self.viewer.scene.camera.zoom = 0.95 * self._centre_on([Window.whole(self.scan.shape)])
 
     def go_to(self, character_id: int) -> None:
         """Select a character, and bring it to the middle of the canvas at a size to work on."""
         windows = [stroke.window for stroke in self.document.character(character_id).strokes]
-        world = self.to_world(np.reshape(windows, (-1, 2)))
-        low, high = world.min(axis=0), world.max(axis=0)
-        camera = self.viewer.scene.camera
-        camera.center = (0.0, *((low + high) / 2))
-        filling = min(self.viewer.canvas.size) / max((high - low).max(), 1e-12)
+        camera, filling = self.viewer.scene.camera, self._centre_on(windows)
         if not 0.2 * filling <= camera.zoom <= 0.9 * filling:
             camera.zoom = 0.4 * filling
         self.select(Selection(character_id))
+
+    def _centre_on(self, windows: Sequence[Window]) -> float:
+        """Bring the windows to the middle of the canvas, and return the zoom that they fill."""
+        corners = np.array(windows)[:, [[0, 1], [0, 3], [2, 1], [2, 3]]].reshape(-1, 2)
+        world = self.to_world(corners - 0.5)[:, self._canvas_axes()]
+        low, high = world.min(axis=0), world.max(axis=0)
+        self.viewer.scene.camera.center = (0.0, *((low + high) / 2))
+        return float(np.min(np.array(self.viewer.canvas.size) / np.maximum(high - low, 1e-12)))
+
+    def _canvas_axes(self) -> list[int]:
+        """The world's last two axes in the order of the canvas, which napari can transpose."""
+        *_, down, across = self.viewer.dims.displayed
+        return [0, 1] if down < across else [1, 0]
 
     def _edit(self, history: History, gesture: object = None) -> None:
         if history is not self.history:
             self.history, self._gesture, self.unsaved = history, gesture, True
             self.changed.emit()
+
+
+def _stamp(path: Path | None) -> tuple[int, int] | None:
+    """When a file was written, and its size; None if there is no such file."""
+    try:
+        status = path.stat() if path else None
+    except OSError:
+        return None
+    return (status.st_mtime_ns, status.st_size) if status else None

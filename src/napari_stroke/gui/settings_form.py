@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from magicgui.widgets import ComboBox, Container, FloatSpinBox, SpinBox
-from qtpy.QtCore import QObject, Qt
+from qtpy.QtCore import QObject
 from qtpy.QtWidgets import QLabel
 
 from napari_stroke.errors import StrokeError
@@ -31,7 +31,6 @@ def _number(
     field.native.setSpecialValueText(unset)
     field.native.setSuffix(unit)
     field.native.setKeyboardTracking(False)
-    field.native.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     return field
 
 

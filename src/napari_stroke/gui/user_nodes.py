@@ -10,6 +10,8 @@ from napari_stroke.gui.session import Session
 from napari_stroke.io.node_rows import characters_from_points
 from napari_stroke.model import Character, Document, Stroke
 from napari_stroke.model.checks import check_nodes
+from napari_stroke.model.history import History
+from napari_stroke.trace.suggestions import not_yet_drawn
 
 
 def characters_from_layer(session: Session, layer: Layer) -> list[Character]:
@@ -57,18 +59,41 @@ class LayerLink:
     def character_ids(self) -> set[int]:
         return {link.character_id for link in self._links.values()}
 
-    def merge(self, document: Document, source: list[Character]) -> Document:
+    def not_done_otherwise(self, document: Document, source: list[Character]) -> list[Character]:
+        """`source` without the new characters that would double some that came from elsewhere."""
+        linked, theirs = self.character_ids, {_clicks(character) for character in source}
+        ours = {_clicks(character) for character in document.characters}
+        drawn = [
+            stroke
+            for c in document.characters
+            if c.status != "rejected" and c.id not in linked and _clicks(c) not in theirs
+            for stroke in c.strokes
+        ]
+        new = [c for c in source if c.id not in self._links and _clicks(c) not in ours]
+        free = {c.id: len(c.strokes) for c in not_yet_drawn(new, drawn)}
+        doubles = {c.id for c in new if 2 * free.get(c.id, 0) <= len(c.strokes)}
+        return [character for character in source if character.id not in doubles]
+
+    def merge(self, history: History, source: list[Character]) -> Document:
         """Bring in what is new or changed in the layer. Edits made since in the window stay."""
+        document = history.present.document
         characters = {character.id: character for character in document.characters}
         twins = {_clicks(character): character.id for character in document.characters}
         claimed = {twins.get(_clicks(character)) for character in source}
         next_character, next_stroke = document.next_character_id, document.next_stroke_id
         keeps_ids = not document.characters
+        # An edit took these away, and not Undo. With none left, Restore is a fresh start.
+        deleted = self.character_ids - characters.keys() if characters else set()
+        if deleted:
+            deleted &= {c.id for step in history.past for c in step.document.characters}
         links = {}
         for new in source:
             link = self._links.get(new.id)
             if twin := twins.get(_clicks(new)):
                 link = link if link and link.character_id == twin else _Link(twin)
+            elif link and link.character_id in deleted and link.versions[-1] == _version(new):
+                links[new.id] = link
+                continue
             elif (
                 link is None or link.character_id in claimed or link.character_id not in characters
             ):
@@ -91,7 +116,7 @@ class LayerLink:
                     new.letter or (old.letter if old else ""),
                     old.status if old else new.status,
                 )
-            link.versions.append((_clicks(new), new.letter))
+            link.versions.append(_version(new))
             links[new.id] = link
         gone = self.character_ids - {link.character_id for link in links.values()}
         self._links = links
@@ -102,10 +127,10 @@ class LayerLink:
 
 def _is_outdated(old: Character, new: Character, versions: list[object]) -> bool:
     """Whether the layer has changed since `old` came from it, or undo has gone back before that."""
-    now = (_clicks(new), new.letter)
+    now = _version(new)
     if not versions:
         return False
-    held = (_clicks(old), old.letter)
+    held = _version(old)
     return now != versions[-1] or (held != now and held in versions)
 
 
@@ -118,6 +143,10 @@ def _earlier(old: Character | None, new: Character) -> list[Stroke | None]:
         if match:
             left.remove(match)
     return [match or (left.pop(0) if left else None) for match in same]
+
+
+def _version(character: Character) -> object:
+    return _clicks(character), character.letter
 
 
 def _clicked(stroke: Stroke) -> object:

@@ -12,7 +12,7 @@ from qtpy.QtWidgets import QLabel, QScrollArea, QSizePolicy, QStackedWidget, QVB
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import dialogs, opening
-from napari_stroke.gui.controls import Fold, plain_label, row, scrolling
+from napari_stroke.gui.controls import Fold, guard_fields, plain_label, row, scrolling
 from napari_stroke.gui.editor import Editor
 from napari_stroke.gui.hints import NODE_RULES, hint, hint_before_start
 from napari_stroke.gui.notices import Message, Progress, RecoveryOffer, push_button
@@ -78,6 +78,7 @@ class Dock(QWidget):
         self._stack.setMinimumHeight(170)
         self._steps = 0
         self._lay_out()
+        guard_fields(self)
         workspace.changed.connect(self._on_editors)
         workspace.jobs.changed.connect(self._update)
         workspace.said.connect(self.message.say)
@@ -88,6 +89,7 @@ class Dock(QWidget):
             event.connect(self._on_layers, position="last")
         layers.selection.events.active.connect(self._on_active_layer)
         workspace.viewer.dims.events.ndisplay.connect(self._update)
+        workspace.viewer.dims.events.order.connect(self._update)
         self._on_editors()
 
     def _lay_out(self) -> None:
@@ -172,11 +174,15 @@ class Dock(QWidget):
                 session.saved,
                 session.claim_changed,
                 editor.overlays.changed,
+                self.pages[editor].characters.typing_changed,
             ):
                 signal.connect(self._update)
             session.jobs.changed.connect(self._on_jobs)
         current = workspace.current
-        self._stack.setCurrentWidget(self.pages[current] if current else self._stack.widget(0))
+        page = self.pages[current] if current else self._stack.widget(0)
+        if page is not self._stack.currentWidget():
+            self.message.dismiss()  # it was about another scan
+            self._stack.setCurrentWidget(page)
         self.recovery.look()
         self.pickers.refresh()
         self._on_jobs()
@@ -199,6 +205,8 @@ class Dock(QWidget):
         self.workspace.switch_to(choice if isinstance(choice, Editor) else None)
         if isinstance(choice, Editor):
             choice.overlays.resume()
+            if choice.session.window_on_view().is_empty:
+                choice.session.show_whole()
 
     def _on_jobs(self) -> None:
         self.progress.follow()
@@ -207,8 +215,9 @@ class Dock(QWidget):
     def _update(self, *_: Any) -> None:
         editor = self.workspace.current
         has_image, has_nodes = bool(self.pickers.scan.choices), bool(self.pickers.nodes.choices)
+        is_typing = editor in self.pages and self.pages[editor].characters.letter.hasFocus()
         self.hint.setText(
-            hint(editor, is_warm=self.workspace.jobs.idle)
+            hint(editor, is_warm=self.workspace.jobs.idle, is_typing=is_typing)
             if editor
             else hint_before_start(
                 has_image=has_image, has_nodes=has_nodes, has_bands=self.pickers.has_bands

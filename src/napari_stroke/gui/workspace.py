@@ -7,7 +7,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
-from napari.layers import Image, Layer
+from napari.layers import Image, Layer, Points
 from napari.utils.notifications import show_error
 from napari.viewer import Viewer
 from qtpy.QtCore import QObject, Signal
@@ -73,7 +73,7 @@ class Workspace(QObject):
         self.switch_to(editor)
         editor.overlays.resume()
         if is_new:
-            self.viewer.fit_to_view(layers=session.image_layers)
+            session.show_whole()
         return editor
 
     def switch_to(self, editor: Editor | None) -> None:
@@ -93,7 +93,7 @@ class Workspace(QObject):
 
     def put_away(self, editor: Editor) -> None:
         """Hide an editor's layers until it is current again."""
-        for layer in editor.layers:
+        for layer in (*editor.layers, *editor.source_layers):
             if layer.visible:
                 self._put_away.setdefault(editor, []).append(layer)
                 layer.visible = False
@@ -130,10 +130,9 @@ class Workspace(QObject):
 
     def _bind_habits(self, event: Any) -> None:
         for editor in self.editors:
-            hand = editor.overlays.views.get("nodes in hand")
-            if hand and hand.layer is event.value:
+            if isinstance(event.value, Points) and event.value in editor.overlays.layers:
                 for habit, key in HABITS.items():
-                    hand.layer.bind_key(habit, _named(partial(self._press_habit, habit, key)))
+                    event.value.bind_key(habit, _named(partial(self._press_habit, habit, key)))
 
     def _press_habit(self, habit: str, key: str, _source: Any) -> None:
         if habit == "Escape" and self.current and self.current.session.claim:

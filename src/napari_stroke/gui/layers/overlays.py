@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from napari.layers import Layer
+from napari.layers import Image, Layer
 from qtpy.QtCore import QObject, Signal
 
 from napari_stroke.gui.layers.nodes import NodeView
@@ -51,7 +51,8 @@ class Overlays(QObject):
         """Whether a click on the canvas now goes to the nodes."""
         hand = self.views.get("nodes in hand")
         active = self.session.viewer.layers.selection.active
-        return hand is not None and active is hand.layer and active.mode == "add" and active.visible
+        is_ours = hand is not None and active is hand.layer
+        return is_ours and active.mode == "add" and active.visible and self.session.is_face_on
 
     def show(self) -> None:
         """Bring back any layer that is missing or that `hide` hid."""
@@ -71,6 +72,7 @@ class Overlays(QObject):
         """Show the layers, and make the canvas take clicks."""
         self.show()
         session = self.session
+        session.turn_face_on()
         hand = self.views["nodes in hand"].layer
         if not hand.visible:
             hand.visible = True
@@ -81,10 +83,12 @@ class Overlays(QObject):
         self.changed.emit()
 
     def hide(self, hidden: bool) -> None:
-        """Hide every overlay, or show again those that this hid."""
+        """Hide every overlay, the user's own among them, or show again those that this hid."""
         selection = self.session.selection
         if hidden:
-            self._hidden = [layer for layer in self.layers if layer.visible] or self._hidden
+            ours, layers = self.layers, self.session.viewer.layers
+            covering = [x for x in layers if x.visible and (x in ours or not isinstance(x, Image))]
+            self._hidden = covering or self._hidden
         for layer in self._hidden:
             layer.visible = not hidden
         if not hidden:
