@@ -273,6 +273,12 @@ def test_flagged_and_suggested_characters_are_reviewed_in_turn(hands):
     assert [c.status for c in hands.document.characters] == ["clicked", "rejected", "accepted"]
     assert set(np.unique(hands.layer("labels").data)) == {0, 1, 3}
     assert "Nothing is left" in hands.message
+    hands.viewer.reset_view()
+    hands.click((185, 60), modifiers=CONTROL)
+    assert "rejected" in hands.hint
+    hands.press("Q")
+    hands.draw([(185, 20), (185, 100)])  # anew, over the rejected one
+    assert [c.status for c in hands.document.characters[1::2]] == ["rejected", "clicked"]
 
 
 def test_following_the_ink_proposes_nodes_that_a_drag_makes_clicked(hands):

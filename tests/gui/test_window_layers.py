@@ -233,13 +233,18 @@ def test_two_scans_keep_separate_documents(hands, tmp_path):
     first, points.visible = hands.editor, True
     tifffile.imwrite(tmp_path / "second.tif", page_image()[::-1])
     (second_image,) = hands.viewer.open(tmp_path / "second.tif")
+    hands.dock.pickers.scan.value = first
+    assert not second_image.visible
+    hands.dock.pickers.scan.value = hands.dock.pickers.scan.choices[-1]
     hands.push("Start")
     assert (points.visible, hands.message) == (False, "")
     hands.draw(BAR[:2])
     hands.draw(BROKEN)
     second = hands.editor
     hands.viewer.scene.camera.center = (5000, 5000)
+    second.session.band_view = hands.viewer.add_image(page_image())
     hands.dock.pickers.scan.value = first
+    assert not second.session.band_view.visible
     assert hands.session.window_on_view() == (0, 0, 200, 300)
     assert not second_image.visible
     hands.press("U")

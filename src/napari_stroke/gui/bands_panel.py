@@ -31,7 +31,6 @@ class BandsPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._view: Image | None = None
         self.plot = BandPlot()
         self.caption = controls.plain_label("Restore a stroke or two, then rank the bands.")
         self.rank_button = controls.button(
@@ -82,8 +81,8 @@ class BandsPanel(QWidget):
         session, scan = self._session, self._session.scan
         name = scan.info.band_names[band]
         if show_band(session.viewer, session.image_layers, scan, band):
-            if self._view is not None:
-                self._view.visible = False
+            if session.band_view is not None:
+                session.band_view.visible = False
             session.say(f"Showing {name}.")
         else:  # one colour of a photograph
             self._show_view(lambda: _layer_data(single_band(scan, band), name))
@@ -116,22 +115,22 @@ class BandsPanel(QWidget):
     def _replace_view(self, layer_data: _LayerData) -> None:
         """Lay a picture over the scan and under the strokes, leaving the user's tool in hand."""
         data, options = layer_data
-        layers = self._session.viewer.layers
-        selected = set(layers.selection) - {self._view}
-        if self._view in layers:
-            layers.remove(self._view)
-        place = {"affine": self._session.affine, "units": self._session.image_layers[0].units[-2:]}
-        self._view = Image(data, **options | place)
-        below = [layers.index(layer) for layer in self._session.image_layers if layer in layers]
-        layers.insert(max(below, default=-1) + 1, self._view)
+        session, layers = self._session, self._session.viewer.layers
+        selected = set(layers.selection) - {session.band_view}
+        if session.band_view in layers:
+            layers.remove(session.band_view)
+        place = {"affine": session.affine, "units": session.image_layers[0].units[-2:]}
+        session.band_view = Image(data, **options | place)
+        below = [layers.index(layer) for layer in session.image_layers if layer in layers]
+        layers.insert(max(below, default=-1) + 1, session.band_view)
         layers.selection = selected
-        self._session.say(f"Showing the layer '{self._view.name}'.")
+        session.say(f"Showing the layer '{session.band_view.name}'.")
 
     def _follow_slider(self, _event: Any) -> None:
         """Uncover the scan when the user moves to another band."""
         before, self._slider = self._slider, self._session.viewer.dims.point[:-2]
-        if self._view is not None and before != self._slider:
-            self._view.visible = False
+        if self._session.band_view is not None and before != self._slider:
+            self._session.band_view.visible = False
 
     def _band_list(self) -> QListWidget:
         choices = QListWidget()

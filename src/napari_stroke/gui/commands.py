@@ -21,8 +21,13 @@ def check_on_scan(document: Document, nodes: Sequence[Node]) -> None:
             raise StrokeError("That is off the image. Place the node on the scan.")
 
 
-def stroke_at(session: Session, row: float, column: float) -> Stroke | None:
-    """The stroke under a click; of several, the one whose middle is nearest."""
+def stroke_at(
+    session: Session, row: float, column: float, *, rejected_too: bool = False
+) -> Stroke | None:
+    """The stroke under a click; of several, the one whose middle is nearest.
+
+    Clicks pass through rejected characters, since the next thing is to draw that letter anew.
+    """
     reach = REACH / 2 * session.screen_pixel
     best, least = None, np.inf
     for stroke in session.document.strokes:
@@ -30,7 +35,10 @@ def stroke_at(session: Session, row: float, column: float) -> Stroke | None:
         if top - reach <= row <= bottom + reach and left - reach <= column <= right + reach:
             discs = _discs(stroke)
             distances = np.hypot(discs[:, 0] - row, discs[:, 1] - column)
-            if (distances <= discs[:, 2] + reach).any() and distances.min() < least:
+            if not (distances <= discs[:, 2] + reach).any() or distances.min() >= least:
+                continue
+            is_kept = session.document.character_of(stroke.id).status != "rejected"
+            if is_kept or rejected_too or stroke is session.stroke:
                 best, least = stroke, distances.min()
     return best
 

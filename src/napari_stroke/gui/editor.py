@@ -30,9 +30,9 @@ class Editor:
         return [x for x in (*self.session.image_layers, *self.overlays.layers) if x in present]
 
     @property
-    def source_layers(self) -> list[Layer]:
-        """The user's own layers whose nodes were restored on this scan."""
-        return list(self._links)
+    def companions(self) -> list[Layer]:
+        """Other layers that go with this scan: its band view, and nodes restored on it."""
+        return [layer for layer in (self.session.band_view, *self._links) if layer is not None]
 
     def restore(self, layer: Layer | None) -> None:
         """Restore a user's layer of nodes with the present settings, and any unfitted stroke."""

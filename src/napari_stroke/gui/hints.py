@@ -37,6 +37,8 @@ def hint(editor: Editor, *, is_warm: bool, is_typing: bool) -> str:
         return f"{session.claim.prompt} Esc cancels."
     if not is_warm and not session.jobs.idle:
         return "Getting ready, which takes half a minute the first time. You may click meanwhile."
+    if character and character.status == "rejected":
+        return "This character is rejected, and in no export. G accepts it after all."
     if stroke and selection.drawing:
         if len(stroke.nodes) == 1:
             return "Click the next point on the stroke. For a dot, press W."

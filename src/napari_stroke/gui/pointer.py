@@ -39,7 +39,9 @@ class Pointer:
         stroke, selection, node = session.stroke, session.selection, Node(row, column)
         is_control = "Control" in modifiers or "Meta" in modifiers
         can_pick = is_control or not (stroke and selection.drawing)
-        under = commands.stroke_at(session, row, column) if can_pick else None
+        under = None
+        if can_pick:
+            under = commands.stroke_at(session, row, column, rejected_too=is_control)
         if is_control:
             if under:
                 commands.pick(session, under, row, column)

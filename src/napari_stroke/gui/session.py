@@ -40,6 +40,8 @@ class Session(QObject):
     scan : Scan
     image_layers : list of Image
         The layers that show the scan.
+    band_view : Image or None
+        A mix of its bands, or one colour, that is laid over them.
     affine : (3, 3) ndarray
         Takes the scan's pixels to napari's world.
     jobs : Jobs
@@ -69,6 +71,7 @@ class Session(QObject):
         self.viewer = viewer
         self.scan = scan
         self.show_in(image_layers)
+        self.band_view: Image | None = None
         self.history = History(Step(document or Document(scan.info)))
         self.path: Path | None = None
         self.unsaved = False

@@ -3,6 +3,7 @@
 import atexit
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import takewhile
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -85,15 +86,16 @@ class Workspace(QObject):
         self.current = editor
         if editor:
             for other in self.editors:
-                if other is not editor and _overlap(other.session, editor.session):
+                if other is not editor and _overlap(other.session.image_layers[0], editor):
                     self.put_away(other)
+            self._uncover(editor)
             for layer in self._put_away.pop(editor, []):
                 layer.visible = True
         self.changed.emit()
 
     def put_away(self, editor: Editor) -> None:
         """Hide an editor's layers until it is current again."""
-        for layer in (*editor.layers, *editor.source_layers):
+        for layer in (*editor.layers, *editor.companions):
             if layer.visible:
                 self._put_away.setdefault(editor, []).append(layer)
                 layer.visible = False
@@ -122,6 +124,15 @@ class Workspace(QObject):
     def press(self, key: str, _source: Any = None) -> None:
         if self.current and (action := self.current.session.keys.get(key)):
             action()
+
+    def _uncover(self, editor: Editor) -> None:
+        """Hide images that lie over the scan, lest the user click on one and fit another."""
+        own = (*editor.layers, *editor.companions)
+        layers = reversed(self.viewer.layers)
+        above = takewhile(lambda layer: layer not in editor.session.image_layers, layers)
+        for layer in list(above):
+            if isinstance(layer, Image) and layer not in own and _overlap(layer, editor):
+                layer.visible = False
 
     def _bind_keys(self) -> None:
         for key in {key for e in self.editors for key in e.session.keys} - self._bound:
@@ -164,8 +175,8 @@ def _reporting(close: Callable[[], None]) -> None:
         show_error(str(error))
 
 
-def _overlap(first: Session, second: Session) -> bool:
+def _overlap(image: Image, editor: Editor) -> bool:
     (low, high), (other_low, other_high) = (
-        session.image_layers[0].extent.world[:, -2:] for session in (first, second)
+        layer.extent.world[:, -2:] for layer in (image, editor.session.image_layers[0])
     )
     return bool(np.all(low < other_high) and np.all(other_low < high))
