@@ -27,6 +27,13 @@ def test_a_first_stroke_on_bare_clay_is_inferred_and_flagged(grain, method):
     assert all(document.characters[0].flagged for document in bare)
 
 
+def test_the_rim_of_a_sherd_is_not_taken_for_a_light_stroke():
+    image = clay(0, 2)
+    image[:70] = 10
+    for row in 80, 95, 120:
+        assert ns.restore(image, [[(row, 80), (row + 5, 150)]]).strokes[0].fit.share_seen == 0
+
+
 def test_a_stroke_on_bare_clay_beside_real_ink_is_inferred():
     image = clay(0, 3) + draw(SHAPE, [BAR], 5, ink=-70, ground=0)
     document = ns.restore(image, [BAR, [(150, 60), (150, 160)], [(120, 100)]])

@@ -19,6 +19,7 @@ _INERTIA = 1.5  # a stretch must outweigh twice this many sections, so that a sp
 # the first of its ink, must stand out from it by so many deviations: overall, or in its best part.
 _PATCHY, _FAINT = 0.6, 0.7
 _SURE_OVERALL, _SURE_IN_PART = 3.5, 4.0
+_LEAST_DEVIATION = 0.15  # of the ink's contrast; a flat backdrop says nothing of the clay
 _LITTLE_INK = 0.5  # a stroke with less of its length seen is doubtful
 _AT_A_LIMIT = 0.15  # and so is one with more of its length at a limit of the radius
 
@@ -113,7 +114,7 @@ def _is_chance(ink: Pixels, table: Floats, pen: float) -> bool:
     """Whether the stroke differs from its flanks no more than they differ among themselves."""
     count = len(table)
     excess, noise, strips = np.zeros(count), np.zeros(3 * count), np.zeros(5)
-    total = 0.0
+    over_left = over_right = 0.0
     for index in range(count):
         frame = table[index]
         for strip in range(-2, 3):
@@ -123,16 +124,18 @@ def _is_chance(ink: Pixels, table: Floats, pen: float) -> bool:
                 offset = middle + 0.45 * lane * pen
                 row = frame[ROW] - frame[RIGHT] * offset
                 strips[strip + 2] += bilinear(ink, row, frame[COLUMN] + frame[DOWN] * offset) / 3
-        excess[index] = strips[2] - (strips[1] + strips[3]) / 2
-        total += excess[index]
+        # The sherd's rim stands out from one flank; a stroke, from both.
+        excess[index] = strips[2] - max(strips[1], strips[3])
+        over_left += strips[2] - strips[1]
+        over_right += strips[2] - strips[3]
         noise[3 * index] = abs(strips[0] - strips[1])
         noise[3 * index + 1] = abs(strips[1] - strips[3])
         noise[3 * index + 2] = abs(strips[3] - strips[4])
     scratch = np.zeros(3 * count)
     # A low quantile passes over stains and neighbours; for normal noise it is 0.545 deviations.
-    deviation = quantile(noise, 0.3, scratch) / 0.545
+    deviation = max(quantile(noise, 0.3, scratch) / 0.545, _LEAST_DEVIATION)
     independent = 1 + count * _SPACING / 2  # stretches a pen's width long
     return (
-        total / count * independent**0.5 < _SURE_OVERALL * deviation
+        min(over_left, over_right) / count * independent**0.5 < _SURE_OVERALL * deviation
         and quantile(excess, 0.75, scratch) < _SURE_IN_PART * deviation
     )

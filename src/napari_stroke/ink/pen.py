@@ -41,6 +41,9 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     """Trust a long, clear stroke's own survey; lean on the `others` for a short or worn one."""
     radii, differences, covariances, _, strengths, _ = zip(own, *others, strict=True)
     votes = np.minimum(strengths, _LOUDEST) + 1e-9
+    # A survey that took the backdrop for ground has a huge contrast, which would swamp the mean.
+    contrasts = np.abs(differences).max(axis=1) + 1e-300
+    votes *= (np.minimum(contrasts, 1.5 * np.sort(contrasts)[len(votes) // 2]) / contrasts) ** 2
     votes /= votes.sum()
     is_clear = own.clarity > 3
     is_convincing = is_clear and (own.strength > _CONVINCING or votes[0] > 0.5)

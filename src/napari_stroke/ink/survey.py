@@ -18,7 +18,7 @@ _RADII = 2 ** (np.arange(1, 29) / 4)
 _MOST_SECTIONS = 32
 _SLIP = 0.6  # how far, in radii, the ink's middle may lie from the line between two nodes
 _SLIP_COST = 0.25
-_LOPSIDED_COST = 0.6  # a fragment's edge is darker than one flank; a stroke, than both
+_LOPSIDED_COST = 0.9  # a fragment's edge is darker than one flank; a stroke, than both
 _CLEAR = 4.0  # clarity past which a survey is no more certain
 _NO_BAR = 2.0  # clarity below which the bar may be noise
 _BROAD = 4.0  # how many times its variation a far broader bar needs to be believed instead
@@ -89,10 +89,10 @@ def _replaces(wider: Survey, narrower: Survey) -> bool:
     """Whether a search among wider bars has found the stroke, and not the sherd that bears it."""
     if wider.radius < 2 * narrower.radius and wider.clarity > 0.8 * narrower.clarity:
         return True
-    # Inside a broad stroke all is ink, and nothing varies much.
+    # Inside a broad stroke all is ink, and nothing varies much. Nor do its two flanks.
     variation = np.abs(narrower.difference) + np.sqrt(np.abs(narrower.covariance.diagonal()))
-    contrast = np.abs(wider.difference).max()
-    return wider.clarity > _NO_BAR and contrast > _BROAD * max(variation.max(), wider.at_ends)
+    unevenness = 1.5 * math.sqrt(np.abs(wider.covariance).max())
+    return np.abs(wider.difference).max() > _BROAD * max(variation.max(), unevenness, wider.at_ends)
 
 
 @compiled
