@@ -43,7 +43,7 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     votes = np.minimum(strengths, _LOUDEST) + 1e-9
     # A survey that took the backdrop for ground has a huge contrast, which would swamp the mean.
     contrasts = np.abs(differences).max(axis=1) + 1e-300
-    votes *= (np.minimum(contrasts, 1.5 * np.sort(contrasts)[len(votes) // 2]) / contrasts) ** 2
+    votes *= (np.minimum(contrasts, 1.5 * _median(contrasts, votes)) / contrasts) ** 2
     votes /= votes.sum()
     is_clear = own.clarity > 3
     is_convincing = is_clear and (own.strength > _CONVINCING or votes[0] > 0.5)
@@ -60,8 +60,7 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     covariance += trust * (own.covariance - covariance)
     weights = discriminant(difference, covariance, _SHRINKAGE)
 
-    order = np.argsort(radii)
-    usual_radius = radii[order[votes[order].cumsum().searchsorted(0.5)]]
+    usual_radius = _median(np.array(radii), votes)
     ratio = own.radius / usual_radius
     trust = own.strength / (own.strength + _EVEN_FOR_RADIUS)
     if not 1 / _SAME_PEN < ratio < _SAME_PEN:
@@ -71,3 +70,9 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
         elif not (is_same_ink and is_clear):
             trust = 0.0
     return Pen(usual_radius * ratio**trust, weights, sum(strengths) > _CONVINCING)
+
+
+def _median(values: Floats, votes: Floats) -> float:
+    order = values.argsort()
+    reached = votes[order].cumsum()
+    return float(values[order[reached.searchsorted(reached[-1] / 2)]])
