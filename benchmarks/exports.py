@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import resvg_py
+from cases import BENCH
 from PIL import Image
 
 import napari_stroke as ns
@@ -13,7 +14,7 @@ from napari_stroke.model import Character, Fit, Stroke
 from napari_stroke.render.distance import distance_matrix
 from napari_stroke.samples.letters import ALPHABET, write_letter
 
-CLAY = Path(__file__).resolve().parents[2] / "shared" / "bench" / "cases" / "clay"
+CLAY = BENCH / "cases" / "clay"
 EXAMPLES = 20  # of each letter
 
 

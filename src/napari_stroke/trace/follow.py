@@ -11,7 +11,7 @@ from napari_stroke.ink.scan import Scan
 from napari_stroke.limits import MAX_NODES_PER_STROKE
 from napari_stroke.model import Document, Floats, Node, Stroke, Window
 from napari_stroke.trace.follow_map import CELLS, LineMap, sample
-from napari_stroke.trace.follow_pen import Pen, learn_pen
+from napari_stroke.trace.follow_pen import NodePen, learn_pen
 from napari_stroke.trace.follow_route import LEAST_INK, find_route
 from napari_stroke.trace.pen_paths import PenPath
 from napari_stroke.trace.placing import place_nodes
@@ -127,7 +127,7 @@ def _pen_near(
     chord: float,
     neighbours: _Neighbours,
     radius: float | None,
-) -> Pen | None:
+) -> NodePen | None:
     """Learn the pen at the clicked nodes nearest to `points`, of this stroke or any other."""
     distance = min(max(2 * chord, 150), 600)
     nearby = [stroke, *neighbours.near(Window.around(points, distance), stroke)]

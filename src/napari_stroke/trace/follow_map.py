@@ -13,7 +13,7 @@ from scipy import ndimage
 from napari_stroke.compiled import compiled
 from napari_stroke.model import Floats, Window
 from napari_stroke.trace.follow_path import HEADINGS
-from napari_stroke.trace.follow_pen import Pen
+from napari_stroke.trace.follow_pen import NodePen
 from napari_stroke.trace.polyline import resampled
 from napari_stroke.trace.reduced import Plane, Source, filled
 
@@ -49,7 +49,7 @@ class LineMap:
     """
 
     def __init__(
-        self, source: Source, window: Window, pen: Pen, radius: float, nodes: Floats
+        self, source: Source, window: Window, pen: NodePen, radius: float, nodes: Floats
     ) -> None:
         step = min(max(int(radius / CELLS / 2), 1), *window.shape)
         mixed = filled(source.read(window, step, pen.weights[None])[0])

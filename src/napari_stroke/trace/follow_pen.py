@@ -18,14 +18,14 @@ _HALF_CONTRAST = 1.65  # pen radii from a node at which half of the contrast is 
 _GREATEST_REACH = 160  # blocks; beyond it the scan is read at a lower resolution
 
 
-class Pen(NamedTuple):
+class NodePen(NamedTuple):
     """The pen's radius in pixels, and the mix of bands in which its ink is 1 above the ground."""
 
     radius: float
     weights: Floats
 
 
-def learn_pen(source: Source, nodes: Floats, reach: float, radius: float | None) -> Pen | None:
+def learn_pen(source: Source, nodes: Floats, reach: float, radius: float | None) -> NodePen | None:
     """Compare the nodes with rings round them, out to `reach` px. None if they look alike.
 
     A given `radius` is kept.
@@ -48,7 +48,7 @@ def learn_pen(source: Source, nodes: Floats, reach: float, radius: float | None)
         falling = np.minimum.accumulate(profile[inner : outer + 1])
         half = np.interp(-contrast / 2, -falling, radii[inner : outer + 1])
         radius = float(half) / _HALF_CONTRAST
-    return Pen(max(radius, 1.0), weights / contrast)
+    return NodePen(max(radius, 1.0), weights / contrast)
 
 
 def _most_distinct_disc(radii: Floats, levels: Floats, spread: Floats) -> int:

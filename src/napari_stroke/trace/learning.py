@@ -18,7 +18,7 @@ from napari_stroke.trace.classifier import Classifier, train
 from napari_stroke.trace.lines import beyond_grain, line_strength, smoothed
 from napari_stroke.trace.marks import Marks
 from napari_stroke.trace.reduced import Mask, Plane, Source
-from napari_stroke.trace.survey import Pen
+from napari_stroke.trace.survey import Writing
 
 _ROUNDS = 3
 _CLEAR = 0.6  # of the typical strength: a line this strong is an example of ink
@@ -54,7 +54,7 @@ class InkModel:
 
 
 def learn_ink(
-    source: Source, windows: Sequence[Window], pen: Pen, marked: Marks
+    source: Source, windows: Sequence[Window], pen: Writing, marked: Marks
 ) -> Generator[float, None, InkModel | None]:
     """Learn from these windows and the user's `marked` ink in them; None if there is no writing.
 
@@ -96,7 +96,7 @@ def learn_ink(
     return InkModel(grid, mixes, classifier) if classifier else None
 
 
-def refine_pen(source: Source, windows: Sequence[Window], pen: Pen) -> Pen:
+def refine_pen(source: Source, windows: Sequence[Window], pen: Writing) -> Writing:
     """Measure the pen and the best mix of bands on the clearest lines in these windows."""
     grid = Grid.for_pen(pen.radius)
     looks = [appearance(source, window, grid, pen.mix[None]) for window in windows]
@@ -112,14 +112,14 @@ def refine_pen(source: Source, windows: Sequence[Window], pen: Pen) -> Pen:
         return pen
     # Too fine a pen costs little, where too broad a one runs neighbouring strokes together.
     radius = min(pen.radius, 0.9 * grid.step * float(np.median(measured)))
-    return Pen(radius, _best_mix(source, windows, grid, cores) if len(pen.mix) > 1 else pen.mix)
+    return Writing(radius, _best_mix(source, windows, grid, cores) if len(pen.mix) > 1 else pen.mix)
 
 
-def taught_pen(source: Source, windows: Sequence[Window], radius: float, ink: Marks) -> Pen:
+def taught_pen(source: Source, windows: Sequence[Window], radius: float, ink: Marks) -> Writing:
     """The pen of this radius, with the mix of bands that best shows the user's strokes."""
     grid = Grid.for_pen(radius)
     cores = [ink.mask(window, grid) for window in windows]
-    return Pen(radius, _best_mix(source, windows, grid, cores))
+    return Writing(radius, _best_mix(source, windows, grid, cores))
 
 
 class _Page:

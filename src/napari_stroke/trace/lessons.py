@@ -11,7 +11,7 @@ from napari_stroke.trace.learning import InkModel, learn_ink, refine_pen, taught
 from napari_stroke.trace.marks import Marks, pen_radius_of
 from napari_stroke.trace.reduced import Source, share_inside, window_at
 from napari_stroke.trace.stages import stage
-from napari_stroke.trace.survey import Pen, survey, written_places
+from napari_stroke.trace.survey import Writing, survey, written_places
 
 _SMALLEST_CONTEXT = 768  # pixels of the scan that are learned from, however small the region
 _SIDE = 384  # of a training window, in working pixels
@@ -65,7 +65,7 @@ def study(
     return (yield from stage(learn_ink(source, windows, pen, ink), 0.6, 1))
 
 
-def _written_windows(source: Source, context: Window, pen: Pen) -> list[Window]:
+def _written_windows(source: Source, context: Window, pen: Writing) -> list[Window]:
     """All of `context` if that is affordable, or else the parts with the most writing."""
     height, width = context.shape
     if height * width <= _WINDOWS * (_SIDE * Grid.for_pen(pen.radius).step) ** 2:

@@ -21,7 +21,7 @@ _LIGHT_INK_HANDICAP = 2.2
 
 
 @dataclass(frozen=True)
-class Pen:
+class Writing:
     """What is known of the writing before its look is learned.
 
     Attributes
@@ -36,7 +36,7 @@ class Pen:
     mix: Floats
 
 
-def survey(source: Source, area: Window, radius: float | None) -> Generator[float, None, Pen]:
+def survey(source: Source, area: Window, radius: float | None) -> Generator[float, None, Writing]:
     """Find the pen and polarity that give the strongest long lines. Yields progress, 0 to 1.
 
     If the `radius` is known, only the polarity is looked for.
@@ -44,20 +44,20 @@ def survey(source: Source, area: Window, radius: float | None) -> Generator[floa
     mix = _main_mix(source, area)
     fitting = _RADII[_RADIUS * min(area.shape) >= _RADII * _SMALLEST_SIDE]
     radii = [radius] if radius else fitting.tolist() or [_RADIUS]
-    best, best_score = Pen(radii[0], mix), 0.0
+    best, best_score = Writing(radii[0], mix), 0.0
     for number, candidate in enumerate(radii):
-        patches = [patch for _, patch in _patches(source, area, Pen(candidate, mix))]
+        patches = [patch for _, patch in _patches(source, area, Writing(candidate, mix))]
         dark, light = np.mean([_line_energies(patch) for patch in patches], axis=0)
         for sign, energy in (1, dark), (-1, light / _LIGHT_INK_HANDICAP**2):
             # Whole words and lines of text are dark lines too, so a tie goes to the finer pen.
             score = math.sqrt(energy) * candidate**-0.08
             if score > best_score:
-                best, best_score = Pen(candidate, sign * mix), score
+                best, best_score = Writing(candidate, sign * mix), score
         yield (number + 1) / len(radii)
     return best
 
 
-def written_places(source: Source, area: Window, pen: Pen) -> list[Floats]:
+def written_places(source: Source, area: Window, pen: Writing) -> list[Floats]:
     """Points spread over `area`, those with the strongest lines round them first."""
     patches = sorted(_patches(source, area, pen), key=lambda pair: -_line_energies(pair[1])[0])
     return [np.add(window[:2], window[2:]) / 2 for window, _ in patches]
@@ -74,7 +74,7 @@ def _line_energies(patch: Plane) -> tuple[float, float]:
     )
 
 
-def _patches(source: Source, area: Window, pen: Pen) -> list[tuple[Window, Plane]]:
+def _patches(source: Source, area: Window, pen: Writing) -> list[tuple[Window, Plane]]:
     """The area, or an even sample of it, at the resolution where the pen has `_RADIUS`."""
     shrink = max(1.0, pen.radius / _RADIUS)
     step = max(1, min(int(shrink / 1.4), *area.shape))
