@@ -216,8 +216,13 @@ def test_renaming_or_deleting_layers_loses_nothing(hands):
 def test_the_results_cannot_be_painted_or_drawn_on(hands):
     hands.start()
     hands.draw(BAR)
+    hands.click(*BROKEN)
     hands.viewer.dims.ndisplay = 3
-    hands.viewer.dims.ndisplay = 2
+    hands.press("W", "U", "Q")  # strokes change hands where napari cannot draw them
+    hands.push("Continue")
+    assert hands.viewer.dims.ndisplay == 2
+    assert set(hands.layer("outlines").features["stroke"]) == {1, 2}
+    assert len(hands.layer("outline in hand").data) == 1  # the box
     for kind, mode in ("labels", "paint"), ("outlines", "add_path"):
         hands.layer(kind).mode = mode
         assert hands.layer(kind).mode == "pan_zoom"

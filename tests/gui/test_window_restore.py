@@ -50,6 +50,7 @@ def test_a_sample_is_restored_by_one_button_to_the_pixels_of_the_library(hands):
     expected = ns.restore(sample.scan, sample.characters)
     assert hands.document.characters == expected.characters
     np.testing.assert_array_equal(hands.layer("labels").data, expected.labels())
+    assert hands.layer("nodes").size.max() < 2  # within this thin pen
 
 
 def test_the_first_window_shows_the_sample_restored_with_nothing_to_recover(

@@ -229,7 +229,7 @@ class Session(QObject):
     def is_face_on(self) -> bool:
         """Whether the canvas shows the scan as a picture, and not in 3D or from its edge."""
         dims = self.viewer.dims
-        return sorted(dims.displayed) == [dims.ndim - 2, dims.ndim - 1]
+        return dims.ndisplay == 2 and sorted(dims.displayed) == [dims.ndim - 2, dims.ndim - 1]
 
     def turn_face_on(self) -> None:
         if not self.is_face_on:

@@ -73,7 +73,7 @@ class Workspace(QObject):
         self.editors.append(editor)
         self.switch_to(editor)
         editor.overlays.resume()
-        if is_new:
+        if is_new or session.window_on_view().is_empty:
             session.show_whole()
         return editor
 

@@ -41,6 +41,7 @@ class NodeView(LayerView):
         self._selected: tuple[int, ...] = ()
         self._drawing = False
         self._stale = False
+        self._has_fits = False
         self._under_way: str | None = None  # what napari has announced and not yet finished
         self._gesture: object = None
         layer.events.data.connect(self._on_data)
@@ -63,8 +64,11 @@ class NodeView(LayerView):
         is_new = self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes)
         self._strokes, self._stale = strokes, False
         selected = self.session.selection.node_indices if self._in_hand else ()
-        if not is_new and selected == self._selected:
+        # The dots of finished strokes follow the pen, which is known only once there are fits.
+        has_fits = self._in_hand or any(shown.stroke.fit for shown in strokes.values())
+        if not is_new and (selected, has_fits) == (self._selected, self._has_fits):
             return
+        self._has_fits = has_fits
         self._selected, self._drawing = selected, True
         try:
             with self.redrawing():

@@ -18,6 +18,8 @@ class OutlineView(LayerView):
         self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
 
     def draw(self, strokes: Strokes) -> None:
+        if _is_in_3d(self.session):
+            return
         same = {i for i, shown in strokes.items() if _look(self._drawn.get(i)) == _look(shown)}
         gone = [k for k, (stroke_id, _) in enumerate(self._rows) if stroke_id not in same]
         new = [(i, p) for i, s in strokes.items() if i not in same for p in stroke_paths(s)]
@@ -75,6 +77,9 @@ class HandOutlineView(LayerView):
         return is_same and stroke.fit is None and not self.session.jobs.idle
 
     def _replace(self, paths: list[Path]) -> None:
+        if _is_in_3d(self.session):
+            self._shown, self._box = None, Window(0, 0, 0, 0)  # unlike whatever is drawn next
+            return
         layer = self.layer
         styles = [(path.colour, path.width) for path in paths]
         with self.redrawing(), layer.block_thumbnail_update():
@@ -84,6 +89,11 @@ class HandOutlineView(LayerView):
                     list(each) for each in zip(*styles, strict=True)
                 )
         self._styles = styles
+
+
+def _is_in_3d(session: Session) -> bool:
+    """napari cannot add a flat shape in its 3D view, so drawing waits until that is left."""
+    return bool(session.viewer.dims.ndisplay == 3)
 
 
 def _look(shown: Shown | None) -> object:

@@ -36,6 +36,7 @@ class Overlays(QObject):
         session.changed.connect(self._draw)
         session.claim_changed.connect(self._on_claim)
         session.viewer.layers.events.removed.connect(self._on_removed)
+        session.viewer.dims.events.ndisplay.connect(self._catch_up, position="last")
         session.moved.connect(self._place)
 
     @property
@@ -122,6 +123,7 @@ class Overlays(QObject):
         self.session.changed.disconnect(self._draw)
         for layer in self.layers:
             layers.remove(layer)
+        self.session.viewer.dims.events.ndisplay.disconnect(self._catch_up)
         layers.events.removed.disconnect(self._on_removed)
 
     def _add(self, kind: str) -> None:
@@ -189,6 +191,12 @@ class Overlays(QObject):
                 view.draw(in_hand)
             elif resting_changed:
                 view.draw(self._resting)
+
+    def _catch_up(self, _event: Any) -> None:
+        """Draw the shapes that had to wait while napari was in 3D."""
+        if view := self.views.get("outlines"):
+            view.draw(self._resting)
+        self.preview(None)
 
     def _draw_box(self, box: Window | None) -> None:
         if isinstance(view := self.views.get("outline in hand"), HandOutlineView):
