@@ -7,16 +7,18 @@ import numpy as np
 import pytest
 import tifffile
 from napari.utils.key_bindings import coerce_keybinding
-from qtpy.QtCore import Qt, QTimer
+from qtpy.QtCore import QPoint, QPointF, Qt, QTimer
+from qtpy.QtGui import QWheelEvent
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QApplication, QFileDialog
 
 import napari_stroke as ns
 from napari_stroke.gui import fitter
+from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.export_panel import ExportPanel
 from napari_stroke.model import edits
 from tests import synthetic
-from tests.gui.hands import ARCH, BAR, BROKEN, CONTROL, LEFT, RIGHT, SHIFT, STEM, page_image
+from tests.gui.hands import ARCH, BAR, BROKEN, CONTROL, LEFT, PLAIN, RIGHT, SHIFT, STEM, page_image
 
 
 def ids(document):
@@ -291,6 +293,24 @@ def test_following_the_ink_proposes_nodes_that_a_drag_makes_clicked(hands):
     start = hands.session.stroke.points[1]
     hands.drag(start, start + 2, start + 3)
     assert sum(not node.proposed for node in hands.session.stroke.nodes) == 3
+
+
+def test_scrolling_past_a_setting_leaves_it_and_enter_gives_the_keys_back(hands):
+    form, before = hands.dock.settings, hands.document.settings
+    width, spot = form.adaptive["pen_width"].native, QPointF(5, 5)
+    reveal(width)
+    for field, turn in (form.method.native, -120), (width, 120):
+        turned = QPoint(), QPoint(0, turn), Qt.MouseButton.NoButton, PLAIN
+        wheel = QWheelEvent(spot, spot, *turned, Qt.ScrollPhase.NoScrollPhase, False)
+        QApplication.sendEvent(field, wheel)
+    assert hands.document.settings == before
+    width.setFocus()
+    width.selectAll()
+    hands.press("8", "Return")
+    assert hands.document.settings.pen_width == 8
+    hands.press("U")
+    assert hands.document.settings == before
+    hands.push("Advanced settings")
 
 
 def test_settings_change_no_finished_stroke_until_asked(hands):

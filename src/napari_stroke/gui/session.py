@@ -245,6 +245,8 @@ class Session(QObject):
     def go_to(self, character_id: int) -> None:
         """Select a character, and bring it to the middle of the canvas at a size to work on."""
         windows = [stroke.window for stroke in self.document.character(character_id).strokes]
+        middle = np.reshape(windows, (-1, 2)).mean(axis=0)
+        windows.append(Window.around([middle], 20))  # a dot is judged by what is round it
         camera, filling = self.viewer.scene.camera, self._centre_on(windows)
         if not 0.2 * filling <= camera.zoom <= 0.9 * filling:
             camera.zoom = 0.4 * filling
