@@ -24,12 +24,17 @@ FLOORS = {
     },
     "paper": {"scrolls": {"F": 79.0}, "pages": {"F": 84.5}, "clay": {"F": 85.0}},
     "followed on thinned nodes": {
-        "scrolls": {"F": 82},
-        "papyri": {"F": 82},
-        "pages": {"F": 84},
-        "clay": {"F": 82},
+        "scrolls": {"F": 84.0},
+        "papyri": {"F": 84.2},
+        "pages": {"F": 86.0},
+        "clay": {"F": 83.0},
     },
-    "suggested": {"scrolls": {"F": 75}, "papyri": {"F": 81}, "pages": {"F": 88}, "clay": {"F": 72}},
+    "suggested": {
+        "scrolls": {"F": 78.0},
+        "papyri": {"F": 86.0},
+        "pages": {"F": 89.2},
+        "clay": {"F": 74.5},
+    },
 }
 
 
