@@ -117,12 +117,13 @@ def restore_strokes(
     Closing the generator cancels what is left.
     """
     ids = [stroke.id for stroke in document.strokes] if stroke_ids is None else list(stroke_ids)
-    for stroke_id in ids:
-        check_nodes(document.stroke(stroke_id), scan.shape)
-    check_bands(document.settings, scan.band_count)
     if not document.settings.trace:
         yield from fit_strokes(scan, document, ids, workers=workers)
         return
+    # The fit checks these too, but tracing comes before it.
+    for stroke_id in ids:
+        check_nodes(document.stroke(stroke_id), scan.shape)
+    check_bands(document.settings, scan.band_count)
     traced = follow_strokes(scan, document, ids)
     while batch := list(islice(traced, _TRACED_AT_ONCE)):
         document = document.with_strokes(batch)

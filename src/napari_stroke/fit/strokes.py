@@ -95,8 +95,8 @@ class _Job:
 
     def fit(self, strokes: Sequence[Stroke], each: _Map) -> Iterator[Stroke]:
         """Each stage ends before the next begins, so no thread repeats another's work."""
-        self._survey(strokes, each)
         if self._settings.method == "paper":
+            self._survey(strokes, each)
             fits = each(self._fit_paper, strokes)
         else:
             self._draft(strokes, each)
