@@ -13,7 +13,7 @@ import numpy as np
 import tifffile
 
 import napari_stroke as ns
-from napari_stroke.ink.scan import Scan
+from napari_stroke.scan.scan import Scan
 
 BENCH = Path(__file__).resolve().parents[2] / "shared" / "bench"
 SETS = ("scrolls", "papyri", "pages", "cube", "erased", "clay")

@@ -22,10 +22,10 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
 import napari_stroke as ns
-from napari_stroke.gui import recovery
-from napari_stroke.gui.opening import open_files
-from napari_stroke.io.document_file import write_document
-from napari_stroke.io.scan_file import read_scan
+from napari_stroke.gui.state import recovery
+from napari_stroke.gui.state.opening import open_files
+from napari_stroke.io.document.document_file import write_document
+from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document, Spline, edits
 from napari_stroke.samples import make_ostracon
 

@@ -8,7 +8,7 @@ from cases import Case
 from skimage import filters, segmentation
 
 import napari_stroke as ns
-from napari_stroke.ink.bands import rank_bands, sample_ink
+from napari_stroke.ink.band_ranking import rank_bands, sample_ink
 from napari_stroke.ink.numerics import lengths_along
 from napari_stroke.model import Fit, Spline, Window
 

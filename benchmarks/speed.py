@@ -10,9 +10,9 @@ from skimage import filters
 from threadpoolctl import threadpool_limits
 
 from napari_stroke.fit.strokes import usable_cores
-from napari_stroke.ink.scan import as_scan
 from napari_stroke.model import Settings, Window
 from napari_stroke.restoration import new_document, restore_strokes, warm_up
+from napari_stroke.scan.scan import as_scan
 
 
 def seconds(work: Callable[..., object], *arguments: object, repeats: int = 3) -> float:

@@ -8,12 +8,12 @@ from cases import Case, print_row, print_table, score
 
 from napari_stroke import StrokeError, restore
 from napari_stroke.model import Character, Document, Window
+from napari_stroke.progress import finish
 from napari_stroke.restoration import warm_up
 from napari_stroke.samples import make_ostracon
 from napari_stroke.samples.letters import ALPHABET
-from napari_stroke.trace.reuse import reuse_letter
-from napari_stroke.trace.stages import finish
-from napari_stroke.trace.suggestions import suggest
+from napari_stroke.suggestions.characters import suggest
+from napari_stroke.suggestions.reuse import reuse_letter
 
 SETS = ("scrolls", "papyri", "pages", "clay")
 GOOD_OVERLAP = 0.8

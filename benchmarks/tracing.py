@@ -9,10 +9,10 @@ from scipy import ndimage
 from skimage.graph import route_through_array
 from speed import seconds
 
-from napari_stroke.ink.scan import as_scan
+from napari_stroke.follow.strokes import follow_ink
 from napari_stroke.model import Settings, Window
 from napari_stroke.restoration import new_document
-from napari_stroke.trace.follow import follow_ink
+from napari_stroke.scan.scan import as_scan
 
 STRETCH = 300  # px between the two nodes
 

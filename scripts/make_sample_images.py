@@ -5,7 +5,7 @@ from pathlib import Path
 import tifffile
 from PIL import Image
 
-from napari_stroke.io.nodes_csv import write_nodes
+from napari_stroke.io.nodes.nodes_csv import write_nodes
 from napari_stroke.model import Document
 from napari_stroke.samples import load_text, make_ostracon
 

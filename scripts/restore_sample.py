@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import napari_stroke as ns
-from napari_stroke.io.export import export
+from napari_stroke.io.exports.export import export
 from napari_stroke.samples import make_ostracon
 
 

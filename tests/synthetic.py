@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import ndimage
 
-from napari_stroke.ink.scan import as_scan
 from napari_stroke.model import Settings
 from napari_stroke.restoration import new_document
+from napari_stroke.scan.scan import as_scan
 
 
 def distance_to(path, points):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import napari_stroke as ns
-from napari_stroke.ink.scan import Scan, as_scan
+from napari_stroke.scan.scan import Scan, as_scan
 from tests.synthetic import arc, coverage, draw, iou
 
 SHAPE = (100, 100)

@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 import napari_stroke as ns
-from napari_stroke.ink.bands import enhanced, rank_bands, sample_ink
+from napari_stroke.ink.band_ranking import enhanced, rank_bands, sample_ink
 from napari_stroke.model import Window
 from napari_stroke.samples import make_ostracon
 

@@ -13,8 +13,9 @@ from PIL import Image
 from qtpy.QtCore import QRect
 from qtpy.QtTest import QTest
 
-from napari_stroke.gui import launch, recovery
-from napari_stroke.gui.suggest_panel import SuggestPanel
+from napari_stroke.gui.panels.suggest_panel import SuggestPanel
+from napari_stroke.gui.plugin import launch
+from napari_stroke.gui.state import recovery
 from napari_stroke.samples import make_ostracon
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -6,19 +6,19 @@ contributions:
   commands:
     - id: napari-stroke.widget
       title: Restore strokes
-      python_name: napari_stroke.gui.widget:StrokeWidget
+      python_name: napari_stroke.gui.plugin.widget:StrokeWidget
     - id: napari-stroke.read_document
       title: Open a document of strokes
-      python_name: napari_stroke.gui.document_reader:get_reader
+      python_name: napari_stroke.gui.plugin.document_reader:get_reader
     - id: napari-stroke.read_labels
       title: Open an exported label image
-      python_name: napari_stroke.gui.label_reader:get_reader
+      python_name: napari_stroke.gui.plugin.label_reader:get_reader
     - id: napari-stroke.sample_ostracon
       title: Open the synthetic ostracon
-      python_name: napari_stroke.gui.sample_data:ostracon
+      python_name: napari_stroke.gui.plugin.sample_data:ostracon
     - id: napari-stroke.sample_text
       title: Open the photograph of handwriting
-      python_name: napari_stroke.gui.sample_data:text
+      python_name: napari_stroke.gui.plugin.sample_data:text
   widgets:
     - command: napari-stroke.widget
       display_name: Restore strokes

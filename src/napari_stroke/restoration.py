@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
-from napari_stroke.ink.scan import Scan, as_scan
+from napari_stroke.follow.strokes import follow_strokes
 from napari_stroke.limits import MAX_ID, MAX_NODES
 from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
 from napari_stroke.model.checks import check_bands, check_nodes
 from napari_stroke.render.outlines import outline
-from napari_stroke.trace.follow import follow_strokes
+from napari_stroke.scan.scan import Scan, as_scan
 
 _TRACED_AT_ONCE = 128  # few enough for progress to show and Cancel to answer
 

@@ -14,9 +14,9 @@ import tifffile
 import napari_stroke as ns
 from napari_stroke.cli import batch, main
 from napari_stroke.cli.restore import Choices
-from napari_stroke.io.document_file import read_document, write_document
-from napari_stroke.io.nodes_csv import read_nodes, write_nodes
-from napari_stroke.io.scan_file import read_scan
+from napari_stroke.io.document.document_file import read_document, write_document
+from napari_stroke.io.nodes.nodes_csv import read_nodes, write_nodes
+from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.samples import make_ostracon
 from tests.drawn import inscription
 

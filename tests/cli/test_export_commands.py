@@ -7,8 +7,8 @@ import tifffile
 
 from napari_stroke import read_scan
 from napari_stroke.cli import main
-from napari_stroke.io.document_file import write_document
-from napari_stroke.io.export import export
+from napari_stroke.io.document.document_file import write_document
+from napari_stroke.io.exports.export import export
 from napari_stroke.render.distance import character_distance
 from tests.drawn import inscription
 

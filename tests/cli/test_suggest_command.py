@@ -2,8 +2,8 @@ import numpy as np
 import tifffile
 
 from napari_stroke.cli import main
-from napari_stroke.io.document_file import read_document
-from napari_stroke.trace.suggestions import suggest
+from napari_stroke.io.document.document_file import read_document
+from napari_stroke.suggestions.characters import suggest
 from tests import synthetic
 
 CROSS = [[(15, 15), (75, 65)], [(15, 65), (75, 15)]]

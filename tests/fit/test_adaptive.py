@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 import napari_stroke as ns
 from napari_stroke.fit import fit_strokes
-from napari_stroke.ink.scan import as_scan
 from napari_stroke.model import Character, Node, Stroke
 from napari_stroke.samples import make_ostracon
+from napari_stroke.scan.scan import as_scan
 from tests.synthetic import arc, coverage, distance_to, draw, iou, unfitted
 
 SHAPE = (120, 160)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import ndimage, optimize
 
 import napari_stroke as ns
-from napari_stroke.fit.paper_energy import PaperEnergy, disc_sums
+from napari_stroke.fit.paper.energy import PaperEnergy, disc_sums
 from napari_stroke.model import Character, Node, PaperSettings, Spline, Stroke
 from tests import synthetic
 

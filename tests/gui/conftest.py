@@ -33,7 +33,7 @@ def window(qapp):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("napari.settings._SETTINGS", NapariSettings(config_path=None))
-        patch.setattr("napari_stroke.gui.recovery.recovery_folder", lambda: HOME / "recovery")
+        patch.setattr("napari_stroke.gui.state.recovery.recovery_folder", lambda: HOME / "recovery")
         viewer = napari.Viewer()
         viewer.window.resize(1200, 700)
         yield viewer
@@ -69,9 +69,9 @@ def settle(qtbot):
 @pytest.fixture
 def make_session(viewer):
     """Make a session on a scan, with a document if one is given. `.messages` lists what it said."""
-    from napari_stroke.gui.fitter import Fitter
-    from napari_stroke.gui.scan_layers import add_scan_layers
-    from napari_stroke.gui.session import Session
+    from napari_stroke.gui.canvas.scan_layers import add_scan_layers
+    from napari_stroke.gui.state.fitter import Fitter
+    from napari_stroke.gui.state.session import Session
 
     made = []
 
@@ -99,7 +99,9 @@ def watched_hands(viewer, monkeypatch, tmp_path):
     from napari_stroke.model import Settings
     from tests.gui.hands import Hands
 
-    monkeypatch.setattr("napari_stroke.gui.recovery.recovery_folder", lambda: tmp_path / "recovery")
+    monkeypatch.setattr(
+        "napari_stroke.gui.state.recovery.recovery_folder", lambda: tmp_path / "recovery"
+    )
     hands = Hands(viewer)
     hands.dock.message.clear()
     hands.dock.recovery.look()
@@ -127,7 +129,7 @@ def started(window, monkeypatch):
     Making layers takes napari longer than most tests, so those of the test before are kept.
     """
     from napari_stroke.model import Document
-    from napari_stroke.model.history import History, Step
+    from napari_stroke.model.undo import Step, UndoStack
     from tests.gui.hands import Hands
 
     monkeypatch.setattr("vispy.scene.SceneCanvas.visual_at", lambda *_: None)
@@ -136,7 +138,7 @@ def started(window, monkeypatch):
     hands.wait_until(lambda: hands.workspace.jobs.idle)
     if hands.editor is None:
         hands.start()
-    hands.session.history = History(Step(Document(hands.session.scan.info)))
+    hands.session.history = UndoStack(Step(Document(hands.session.scan.info)))
     hands.session.changed.emit()
     hands.dock.message.clear()
     hands.page.tabs.setCurrentIndex(0)

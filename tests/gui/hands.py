@@ -7,7 +7,7 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QApplication, QOpenGLWidget
 
 from napari_stroke.gui.controls import reveal
-from napari_stroke.gui.launch import show_widget
+from napari_stroke.gui.plugin.launch import show_widget
 from tests import synthetic
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from qtpy.QtCore import QPoint, Qt
 
-from napari_stroke.gui import scan_display
-from napari_stroke.gui.bands_panel import BandsPanel
-from napari_stroke.ink.scan import as_scan
+from napari_stroke.gui.canvas import scan_display
+from napari_stroke.gui.panels.bands_panel import BandsPanel
 from napari_stroke.model import Document
+from napari_stroke.scan.scan import as_scan
 
 
 @pytest.fixture

@@ -6,12 +6,12 @@ from napari.layers import Labels
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog
 
-from napari_stroke.gui.export_panel import ExportPanel
-from napari_stroke.gui.similar_panel import SimilarPanel
-from napari_stroke.io.document_file import write_document
-from napari_stroke.io.export import SUFFIXES, export
+from napari_stroke.gui.panels.export_panel import ExportPanel
+from napari_stroke.gui.panels.similar_panel import SimilarPanel
+from napari_stroke.io.document.document_file import write_document
+from napari_stroke.io.exports.export import SUFFIXES, export
 from napari_stroke.model import edits
-from napari_stroke.model.history import Selection
+from napari_stroke.model.undo import Selection
 from napari_stroke.samples import make_ostracon
 
 

@@ -7,8 +7,8 @@ from PIL import Image as Picture
 from PIL import ImageOps
 
 from napari_stroke import StrokeError
-from napari_stroke.gui import scan_display
-from napari_stroke.gui.scan_layers import (
+from napari_stroke.gui.canvas import scan_display
+from napari_stroke.gui.canvas.scan_layers import (
     add_scan_layers,
     plane_affine,
     put_bands_first,
@@ -16,10 +16,10 @@ from napari_stroke.gui.scan_layers import (
     scan_layer_data,
     show_band,
 )
-from napari_stroke.ink.scan import as_scan
-from napari_stroke.io.scan_file import read_scan
-from napari_stroke.io.scan_reference import has_changed
+from napari_stroke.io.document.scan_reference import has_changed
+from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document, Window
+from napari_stroke.scan.scan import as_scan
 
 BANDS = np.random.default_rng(0).integers(0, 256, (4, 40, 60), np.uint8)
 LAST = np.moveaxis(BANDS, 0, 2)

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from napari_stroke.gui.suggest_panel import SuggestPanel
-from napari_stroke.ink.scan import as_scan
+from napari_stroke.gui.panels.suggest_panel import SuggestPanel
 from napari_stroke.model import Character, Node, Stroke, edits
-from napari_stroke.model.history import Selection
+from napari_stroke.model.undo import Selection
+from napari_stroke.scan.scan import as_scan
 from tests import synthetic
 
 HOOKS = [np.add([(20, 15), (20, 50), (75, 35)], (0, shift)) for shift in (0, 70)]

@@ -9,11 +9,11 @@ import tifffile
 from napari.settings import get_settings
 from PIL import Image
 
-from napari_stroke.gui.layers.raster import Picture
-from napari_stroke.gui.layers.view import Shown
-from napari_stroke.gui.opening import open_files
-from napari_stroke.ink.scan import as_scan
+from napari_stroke.gui.canvas.raster import Picture
+from napari_stroke.gui.canvas.view import Shown
+from napari_stroke.gui.state.opening import open_files
 from napari_stroke.model import Character, Document, Fit, Node, Spline, Stroke
+from napari_stroke.scan.scan import as_scan
 from tests import synthetic
 from tests.gui.hands import BAR, BROKEN, STEM, page_image
 

@@ -8,8 +8,8 @@ import pytest
 from npe2 import PluginManifest
 
 import napari_stroke as ns
-from napari_stroke.gui import fitter
-from napari_stroke.gui.launch import open_in, show_widget
+from napari_stroke.gui.plugin.launch import open_in, show_widget
+from napari_stroke.gui.state import fitter
 from napari_stroke.model import edits
 from napari_stroke.samples import load_text
 from tests.gui.hands import BAR, BROKEN, STEM, page_image
@@ -56,7 +56,7 @@ def test_a_sample_is_restored_by_one_button_to_the_pixels_of_the_library(hands):
 def test_the_first_window_shows_the_sample_restored_with_nothing_to_recover(
     hands, sample, monkeypatch
 ):
-    monkeypatch.setattr("napari_stroke.gui.launch.make_ostracon", lambda: sample)
+    monkeypatch.setattr("napari_stroke.gui.plugin.launch.make_ostracon", lambda: sample)
     open_in(hands.viewer, None)
     hands.settle()
     assert hands.layer("labels").data.max() == 3

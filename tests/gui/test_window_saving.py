@@ -12,8 +12,9 @@ import pytest
 import tifffile
 
 import napari_stroke as ns
-from napari_stroke.gui import dialogs, recovery
-from napari_stroke.gui.opening import open_files
+from napari_stroke.gui import dialogs
+from napari_stroke.gui.state import recovery
+from napari_stroke.gui.state.opening import open_files
 from napari_stroke.model import Node, edits
 from tests.gui.hands import BAR, BROKEN, page_image
 
@@ -23,7 +24,8 @@ import sys, time
 from pathlib import Path
 import napari
 from qtpy.QtCore import QTimer
-from napari_stroke.gui import launch, recovery
+from napari_stroke.gui.plugin import launch
+from napari_stroke.gui.state import recovery
 from tests.gui.hands import BAR, Hands
 
 folder = Path(sys.argv[1])

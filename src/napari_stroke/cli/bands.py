@@ -2,7 +2,7 @@
 
 from napari_stroke.cli import options
 from napari_stroke.cli.restore import Choices, read_inputs, restore_with_progress
-from napari_stroke.ink.bands import rank_bands, sample_ink
+from napari_stroke.ink.band_ranking import rank_bands, sample_ink
 from napari_stroke.io.reading import one_line
 
 

@@ -7,11 +7,11 @@ import typer
 
 from napari_stroke.cli import options
 from napari_stroke.errors import StrokeError
-from napari_stroke.io.document_file import DOCUMENT_SUFFIX, read_document
-from napari_stroke.io.export import log_caveats
+from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
+from napari_stroke.io.exports.export import log_caveats
+from napari_stroke.io.exports.tables import write_distances
 from napari_stroke.io.overwriting import protect_nodes, protect_scans
 from napari_stroke.io.reading import one_line
-from napari_stroke.io.tables import write_distances
 
 
 def compare_command(

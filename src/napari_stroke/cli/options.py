@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.ink.band_names import natural_key
-from napari_stroke.ink.scan import Scan
+from napari_stroke.scan.band_names import natural_key
+from napari_stroke.scan.scan import Scan
 
 
 class MethodName(StrEnum):

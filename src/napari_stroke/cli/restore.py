@@ -5,14 +5,14 @@ from pathlib import Path
 
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, summary, warm_up_aloud
-from napari_stroke.ink.scan import Scan
-from napari_stroke.io.nodes_csv import read_nodes
-from napari_stroke.io.outputs import write_outputs
+from napari_stroke.io.exports.outputs import write_outputs
+from napari_stroke.io.nodes.nodes_csv import read_nodes
 from napari_stroke.io.reading import one_line
-from napari_stroke.io.scan_file import read_scan
+from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document, Method, Settings
 from napari_stroke.model.checks import check_nodes
 from napari_stroke.restoration import new_document, restore_strokes
+from napari_stroke.scan.scan import Scan
 
 
 @dataclass(frozen=True)

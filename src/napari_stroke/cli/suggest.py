@@ -2,13 +2,13 @@
 
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, summary, warm_up_aloud
-from napari_stroke.io.outputs import write_outputs
+from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.reading import one_line
-from napari_stroke.io.scan_file import read_scan
+from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document, Settings
 from napari_stroke.model.edits import add_characters
-from napari_stroke.trace.stages import finish
-from napari_stroke.trace.suggestions import suggest_characters
+from napari_stroke.progress import finish
+from napari_stroke.suggestions.characters import suggest_characters
 
 
 def suggest_command(

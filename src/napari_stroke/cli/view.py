@@ -27,6 +27,6 @@ def view_command(
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
         raise StrokeError("There is no display for a window. Run this on a desktop.")
 
-    from napari_stroke.gui.launch import view
+    from napari_stroke.gui.plugin.launch import view
 
     view(path)

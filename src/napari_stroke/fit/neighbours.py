@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.spatial import KDTree
 
+from napari_stroke.ink.cross_sections import Survey, survey_stroke
 from napari_stroke.ink.pen import Pen, judge_pen
-from napari_stroke.ink.scan import Scan
-from napari_stroke.ink.survey import Survey, survey_stroke
 from napari_stroke.model import Document, Stroke, Window
+from napari_stroke.scan.scan import Scan
 
 _ADVISERS = 31  # the nearest strokes, which have a say in a stroke's pen
 _MOST_REMEMBERED = 20_000

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.fit import adaptive, paper
-from napari_stroke.fit.adaptive import Draft, Trail
+from napari_stroke.fit.adaptive import passes
+from napari_stroke.fit.adaptive.nib import mean_radius
+from napari_stroke.fit.adaptive.passes import Draft, Trail
 from napari_stroke.fit.evidence import judge
-from napari_stroke.fit.history import FitHistory
+from napari_stroke.fit.iterations import FitHistory
 from napari_stroke.fit.neighbours import Neighbourhood
-from napari_stroke.fit.nib import mean_radius
-from napari_stroke.ink.scan import Scan, as_scan
+from napari_stroke.fit.paper import descent
 from napari_stroke.model import Document, Fit, Stroke, Window
 from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.scan.scan import Scan, as_scan
 
 # Strokes are taken a block of the scan at a time, so that few ink maps are held at once and the
 # tiles of a large scan are decoded once.
@@ -112,9 +113,9 @@ class _Job:
             corners = np.reshape([s.bounds for s in character.strokes], (-1, 2))
             window = Window.around(corners[np.isfinite(corners).all(axis=1)], 0)
             pen = self._around.pen(stroke)
-            return paper.fit_paper(self._scan, stroke, window, pen, self._settings)
+            return descent.fit_paper(self._scan, stroke, window, pen, self._settings)
         self._draft([stroke], map)
-        return adaptive.history(self._drafts[stroke.id], *self._trails_near(stroke), self._settings)
+        return passes.history(self._drafts[stroke.id], *self._trails_near(stroke), self._settings)
 
     def _survey(self, strokes: Sequence[Stroke], each: _Map) -> None:
         needed = {s.id: s for stroke in strokes for s in (stroke, *self._around.nearest(stroke))}
@@ -128,7 +129,7 @@ class _Job:
     def _draft(self, strokes: Sequence[Stroke], each: _Map) -> None:
         def draft(stroke: Stroke) -> Draft:
             pen, given = self._around.pen(stroke), self._around.given_radius(stroke)
-            return adaptive.draft(self._scan, stroke, pen, given, self._settings)
+            return passes.draft(self._scan, stroke, pen, given, self._settings)
 
         missing = list({s.id: s for s in strokes if s.id not in self._trails}.values())
         self._survey(missing, each)
@@ -137,17 +138,17 @@ class _Job:
 
     def _finish(self, stroke: Stroke) -> Fit:
         trails = self._trails_near(stroke)
-        return adaptive.finish(self._drafts.pop(stroke.id), *trails, self._settings)
+        return passes.finish(self._drafts.pop(stroke.id), *trails, self._settings)
 
     def _near(self, stroke: Stroke) -> tuple[list[Stroke], list[Stroke]]:
-        reach = adaptive.MARGIN * mean_radius(self._trails[stroke.id].moments)
+        reach = passes.MARGIN * mean_radius(self._trails[stroke.id].moments)
         return self._around.nearest(stroke), self._around.within(stroke, reach)
 
     def _trails_near(self, stroke: Stroke) -> tuple[list[Trail], list[Trail]]:
         nearest, touching = self._near(stroke)
         for other in *nearest, *touching:
             if other.fit and other.id not in self._trails:
-                self._trails[other.id] = adaptive.trail_of(other.fit)
+                self._trails[other.id] = passes.trail_of(other.fit)
         known = self._trails
         return (
             [known[other.id] for other in nearest if other.id in known],
@@ -156,9 +157,9 @@ class _Job:
 
     def _fit_paper(self, stroke: Stroke) -> Fit:
         spline, pen = self.history(stroke).splines[-1], self._around.pen(stroke)
-        margin = adaptive.MARGIN * pen.radius + spline.control[:, 2].max()
-        ink = adaptive.ink_round(self._scan, stroke, pen, self._settings, margin)
-        limits = paper.radius_limits(
-            self._settings.paper, paper.scale_of(self._settings.paper, pen)
+        margin = passes.MARGIN * pen.radius + spline.control[:, 2].max()
+        ink = passes.ink_round(self._scan, stroke, pen, self._settings, margin)
+        limits = descent.radius_limits(
+            self._settings.paper, descent.scale_of(self._settings.paper, pen)
         )
         return judge(spline, ink, pen, limits, self._settings)

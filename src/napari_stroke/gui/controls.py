@@ -18,7 +18,7 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from napari_stroke.gui.session import Session
+from napari_stroke.gui.state.session import Session
 
 # Keys that people try by habit. napari uses them on other kinds of layer, so they are bound on
 # our nodes alone. They also work whatever alphabet the keyboard is set to.

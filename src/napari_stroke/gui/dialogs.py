@@ -5,8 +5,8 @@ from pathlib import Path
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from napari_stroke.io.document_file import DOCUMENT_SUFFIX
-from napari_stroke.io.scan_file import SCAN_SUFFIXES
+from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX
+from napari_stroke.io.scans.scan_file import SCAN_SUFFIXES
 
 _SCANS = " ".join(f"*{suffix}" for suffix in SCAN_SUFFIXES)
 _DOCUMENTS = f"*{DOCUMENT_SUFFIX}"

@@ -1,1 +1,1 @@
-"""Scan access by window, band ranking and the local ink map."""
+"""What ink is: the ink map, line strength, the pen and the ranking of bands."""

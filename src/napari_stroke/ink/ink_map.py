@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from napari_stroke.compiled import compiled
-from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Floats, Window
+from napari_stroke.scan.scan import Scan
 
 Pixels = NDArray[np.float32]
 

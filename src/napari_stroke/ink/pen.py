@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from napari_stroke.ink.cross_sections import Survey
 from napari_stroke.ink.mix import discriminant
-from napari_stroke.ink.survey import Survey
 from napari_stroke.model import Floats
 
 _SHRINKAGE = 0.2  # a sharper mix has noisier edges

@@ -7,8 +7,8 @@ from pathlib import Path
 import tifffile
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.io import signatures
-from napari_stroke.io.nodes_csv import is_node_file, read_nodes
+from napari_stroke.io.nodes.nodes_csv import is_node_file, read_nodes
+from napari_stroke.io.scans import signatures
 from napari_stroke.model import Document, ScanInfo
 
 SOFTWARE = "napari-stroke export"  # in every PNG and TIFF that an export writes

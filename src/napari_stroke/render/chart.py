@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.path import Path
 
 from napari_stroke.model import Document
+from napari_stroke.render.drawing import Drawing, Group, placed, rectangle
 from napari_stroke.render.facsimile import scale_bar, stroke_paths
 from napari_stroke.render.lettering import text_path
 from napari_stroke.render.measurements import usual_radius
-from napari_stroke.render.page import Group, Page, placed, rectangle
 from napari_stroke.render.upright import upright_character
 
 # The page's unit is a printer's dot at 300 dpi.
@@ -39,7 +39,7 @@ class _Example(NamedTuple):
         return _Example(self.id, path, scale * self.width, scale * self.height)
 
 
-def chart_page(documents: Sequence[Document], *, solid: bool = False) -> Page:
+def chart_page(documents: Sequence[Document], *, solid: bool = False) -> Drawing:
     """Draw every character, at one scale: in millimetres if all pixel sizes are known."""
     in_mm = all(document.scan.pixel_size for document in documents)
     found = [_examples(d, (d.scan.pixel_size or 1) if in_mm else 1, solid) for d in documents]
@@ -80,7 +80,7 @@ def chart_page(documents: Sequence[Document], *, solid: bool = False) -> Page:
 
     bar = scale_bar(_MARGIN, tops[-1] + 60, 30, 2.5 * _LETTER, 1 / scale, "mm" if in_mm else "px")
     groups += [*_rules(lefts[:-1].tolist(), right, tops), Group("labels", "labels", labels), bar]
-    return Page("Letter chart", right + _MARGIN, tops[-1] + 60 + _MARGIN, groups, unit=_UNIT)
+    return Drawing("Letter chart", right + _MARGIN, tops[-1] + 60 + _MARGIN, groups, unit=_UNIT)
 
 
 def _examples(document: Document, scale: float, solid: bool) -> dict[str, list[_Example]]:

@@ -8,10 +8,10 @@ from matplotlib.path import Path
 from PIL import Image
 
 from napari_stroke.model import Character, Document
+from napari_stroke.render.drawing import Drawing, Group, Picture, curved_path, placed, rectangle
 from napari_stroke.render.lettering import text_path
 from napari_stroke.render.measurements import usual_radius
 from napari_stroke.render.outlines import evidence_outlines, outline, polygons
-from napari_stroke.render.page import Group, Page, Picture, curved_path, placed, rectangle
 from napari_stroke.render.upright import upright_character, upright_shape
 
 # In pen radii.
@@ -28,7 +28,7 @@ def facsimile_page(
     solid: bool = False,
     photograph: Image.Image | None = None,
     beside: bool = False,
-) -> Page:
+) -> Drawing:
     """Draw a document, with one unit of the page for each pixel of the scan.
 
     An upright `photograph` of the whole scan, at any resolution, goes under the drawing or, with
@@ -54,7 +54,7 @@ def facsimile_page(
         longest = 0.25 * width
         groups.append(scale_bar(size, height + 1.6 * size, size, longest, scan.pixel_size, "mm"))
     picture = Picture(photograph, width, height) if photograph else None
-    return Page(scan.name, left + width, height + strip, groups, picture, scan.pixel_size)
+    return Drawing(scan.name, left + width, height + strip, groups, picture, scan.pixel_size)
 
 
 def stroke_paths(

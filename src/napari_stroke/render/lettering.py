@@ -12,7 +12,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.path import Path
 from matplotlib.textpath import TextToPath
 
-from napari_stroke.render.page import placed
+from napari_stroke.render.drawing import placed
 
 _FAMILY = "DejaVu Sans"  # comes with matplotlib, and has Latin, polytonic Greek, Hebrew and Arabic
 _LONGEST = 80

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.ink.scan import VALUES_AT_ONCE, Scan
 from napari_stroke.model import Document, Window
 from napari_stroke.render.upright import upright_pixels
+from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
 
 _SAMPLE_SIDE = 96
 

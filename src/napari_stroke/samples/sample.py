@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.ink.scan import Scan
 from napari_stroke.model import Character, ScanInfo
+from napari_stroke.scan.scan import Scan
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Sober and Levin's method."""

@@ -1,0 +1,158 @@
+"""Follow the ink between distant nodes. docs/tracing.md explains the method."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from napari_stroke.follow.line_map import CELLS, LineMap, sample
+from napari_stroke.follow.placing import PenPath, place_nodes
+from napari_stroke.follow.route import LEAST_INK, find_route
+from napari_stroke.ink.pen_at_nodes import NodePen, learn_pen
+from napari_stroke.limits import MAX_NODES_PER_STROKE
+from napari_stroke.model import Document, Floats, Node, Stroke, Window
+from napari_stroke.model.polyline import resampled
+from napari_stroke.scan.planes import Source
+from napari_stroke.scan.scan import Scan
+
+_STRETCHES_PER_MAP = 6
+_TEACHING_NODES = 20
+_LONGEST_CHORD = 4000.0  # px; this bounds how much of the scan is read
+# In pen radii:
+_SHORTEST_CHORD = 2.0
+_LONGEST_FINE_CHORD = 60.0  # a longer one gets a coarser map, which bounds the time
+_MARGINS = (12.0, 32.0)  # the least and the most that is searched round the nodes
+
+
+def follow_ink(scan: Scan, document: Document, stroke_id: int) -> Stroke:
+    """The stroke with proposed nodes added along the ink between its distant clicked nodes.
+
+    Its own nodes stay as they are and in order. A stretch that has proposed nodes already, lies
+    between two settled nodes or shows no ink gets none. If nothing is added the same stroke is
+    returned; otherwise it has no fit.
+    """
+    return next(follow_strokes(scan, document, [stroke_id]))
+
+
+def follow_strokes(scan: Scan, document: Document, stroke_ids: Iterable[int]) -> Iterator[Stroke]:
+    """`follow_ink` for each stroke in turn. Later ones keep off the ink that earlier ones took."""
+    source = Source(scan, document.settings.bands)
+    radius = document.settings.pen_width and document.settings.pen_width / 2
+    neighbours = _Neighbours(document)
+    for stroke_id in stroke_ids:
+        stroke = document.stroke(stroke_id)
+        # Backwards, so that added nodes do not renumber the runs that are left.
+        for run in reversed(_runs(stroke)):
+            stroke = _follow_run(source, stroke, run, neighbours, radius)
+        neighbours.update(stroke)
+        yield stroke
+
+
+class _Neighbours:
+    """The nodes of the strokes that are kept, found by place."""
+
+    def __init__(self, document: Document) -> None:
+        strokes = [s for character in document.kept for s in character.strokes if s.nodes]
+        self._strokes = {stroke.id: stroke for stroke in strokes}
+        self._ids = np.array(list(self._strokes), dtype=int)
+        self._boxes = np.reshape([stroke.window for stroke in strokes], (-1, 4))
+
+    def update(self, stroke: Stroke) -> None:
+        self._strokes[stroke.id] = stroke
+
+    def near(self, window: Window, stroke: Stroke) -> list[Stroke]:
+        """The strokes other than `stroke` that may reach into `window`."""
+        touching = (self._boxes[:, :2] < window[2:]) & (self._boxes[:, 2:] > window[:2])
+        ids = self._ids[touching.all(axis=1) & (self._ids != stroke.id)]
+        return [self._strokes[stroke_id] for stroke_id in ids.tolist()]
+
+
+def _runs(stroke: Stroke) -> list[range]:
+    """Runs of adjacent stretches that may be traced. Stretch k leads from node k to node k + 1."""
+    runs: list[range] = []
+    for k, (first, second) in enumerate(pairwise(stroke.nodes)):
+        chord = np.hypot(second.row - first.row, second.column - first.column)
+        decided = first.proposed or second.proposed or (first.settled and second.settled)
+        if decided or not 0 < chord <= _LONGEST_CHORD:
+            continue
+        if runs and runs[-1].stop == k and len(runs[-1]) < _STRETCHES_PER_MAP:
+            runs[-1] = range(runs[-1].start, k + 1)
+        else:
+            runs.append(range(k, k + 1))
+    return runs
+
+
+def _follow_run(
+    source: Source, stroke: Stroke, run: range, neighbours: _Neighbours, radius: float | None
+) -> Stroke:
+    points = stroke.points[run.start : run.stop + 1]
+    chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    pen = _pen_near(source, stroke, points, chords.max(), neighbours, radius)
+    if pen is None or chords.max() < _SHORTEST_CHORD * pen.radius:
+        return stroke
+    unit = max(pen.radius, float(chords.max()) / _LONGEST_FINE_CHORD)
+    margin = unit * np.clip(1.2 * chords.max() / unit, *_MARGINS)
+    window = Window.around(points, margin).overlap(Window.whole(source.scan.shape))
+    lines = LineMap(source, window, pen, unit, points)
+    others = [other.points for other in neighbours.near(window, stroke)]
+    others += [stroke.points[: run.start + 1], stroke.points[run.stop :]]
+    known = lines.inked(lines.to_cells(np.concatenate([_segments(other) for other in others])))
+    lines.claim(known)
+
+    nodes = list(stroke.nodes[: run.start + 1])
+    before = lines.to_cells(stroke.points[max(run.start - 1, 0) : run.start + 1])
+    for k, chord in zip(run, chords, strict=True):
+        ends = stroke.points[k : k + 2]
+        route = None
+        if chord >= _SHORTEST_CHORD * unit:
+            route = find_route(lines, lines.to_cells(ends), before)
+        if route is not None:
+            nodes += _proposed_nodes(lines, route, unit, known)
+        nodes.append(stroke.nodes[k + 1])
+        before = lines.to_cells(ends) if route is None else route
+        lines.claim(_segments(resampled(before, CELLS)))
+    nodes += stroke.nodes[run.stop + 1 :]
+    if not len(stroke.nodes) < len(nodes) <= MAX_NODES_PER_STROKE:
+        return stroke
+    return replace(stroke, nodes=tuple(nodes), fit=None)
+
+
+def _pen_near(
+    source: Source,
+    stroke: Stroke,
+    points: Floats,
+    chord: float,
+    neighbours: _Neighbours,
+    radius: float | None,
+) -> NodePen | None:
+    """Learn the pen at the clicked nodes nearest to `points`, of this stroke or any other."""
+    distance = min(max(2 * chord, 150), 600)
+    nearby = [stroke, *neighbours.near(Window.around(points, distance), stroke)]
+    nodes = np.array([(n.row, n.column) for s in nearby for n in s.nodes if not n.proposed])
+    distances = np.linalg.norm(nodes[:, None] - points, axis=2).min(axis=1)
+    nearest = np.argsort(distances, kind="stable")[:_TEACHING_NODES]
+    reach = max(4 * radius if radius else min(0.5 * chord, 400), 24)
+    return learn_pen(source, nodes[nearest[distances[nearest] <= distance]], reach, radius)
+
+
+def _segments(polyline: Floats) -> Floats:
+    return np.stack([polyline[:-1], polyline[1:]], axis=1)
+
+
+def _proposed_nodes(lines: LineMap, route: Floats, radius: float, known: Floats) -> list[Node]:
+    """Nodes at the crossings, gaps and bends of a route, and along its long stretches."""
+    met = shapely.get_parts(
+        shapely.intersection(shapely.LineString(route), shapely.linestrings(known))
+    )
+    crossings = shapely.get_coordinates(met[shapely.get_type_id(met) == 0])
+    bare = sample(lines.ink, route) < LEAST_INK
+    gaps = np.flatnonzero(np.diff(bare, prepend=False, append=False)).reshape(-1, 2)
+    landmarks = lines.to_pixels(np.vstack([crossings, route[gaps.sum(axis=1) // 2 - 1]]))
+    points = resampled(lines.to_pixels(route), 1)
+    # The pen measured at the nodes is on the thin side, because so many of them are ends.
+    nodes = place_nodes(PenPath(points, landmarks), 1.3 * radius)
+    # One that touches a clicked node would add nothing, and be hard to pick.
+    apart = np.linalg.norm(nodes[:, None] - points[[0, -1]], axis=2).min(axis=1) > 1.5 * radius
+    return [Node(row, column, proposed=True) for row, column in nodes[apart].round(2).tolist()]

@@ -1,0 +1,1 @@
+"""Layers, camera and tools. Layers are views of the document: deleting one loses nothing."""

@@ -1,0 +1,230 @@
+"""The Points layers. What napari's own tools do to them becomes an edit of the document."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from napari.layers import Points
+from napari.utils.colormaps.standardize_color import transform_color
+
+from napari_stroke.gui.canvas.view import PROPOSED_COLOUR, LayerView, Strokes
+from napari_stroke.gui.state import commands
+from napari_stroke.gui.state.session import Session
+from napari_stroke.model import Node, edits
+
+_CLICKED, _PROPOSED, _FIRST = transform_color(["white", PROPOSED_COLOUR, "#009e73"])
+_HANDLE = 10  # pixels of the screen across a node of the stroke in hand
+
+
+class NodeView(LayerView):
+    """The nodes of the finished strokes, with the features of a node file.
+
+    With `in_hand` it holds the stroke in hand instead, and is small enough to redraw at once.
+    """
+
+    def __init__(self, session: Session, name: str, *, in_hand: bool) -> None:
+        layer = Points(
+            ndim=2,
+            name=name,
+            border_color="black",
+            border_width=0.15 if in_hand else 0,
+        )
+        super().__init__(session, layer, read_only=False)
+        self._in_hand = in_hand
+        self._strokes: Strokes = {}
+        self._rows: list[tuple[int, int]] = []  # each point's stroke id and place in that stroke
+        self._positions = np.empty((0, 2))
+        self._sizes = np.empty(0)
+        self._selected: tuple[int, ...] = ()
+        self._drawing = False
+        self._stale = False
+        self._has_fits = False
+        self._under_way: str | None = None  # what napari has announced and not yet finished
+        self._gesture: object = None
+        layer.events.data.connect(self._on_data)
+        # Pasting, resizing and the steps of a drag emit no data event.
+        layer.events.set_data.connect(self._on_refresh)
+        if in_hand:
+            session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
+            layer.selected_data.events.items_changed.connect(self._on_selection)
+
+    def keep_out_of_background_slicing(self) -> None:
+        """A slice that arrives late would name points that have been deleted since."""
+        self.layer.events.reload.disconnect()
+        self.layer.events.reload.connect(self._slice_now)
+
+    def _slice_now(self, _event: Any) -> None:
+        self.layer.set_view_slice()
+        self.layer.events.set_data()
+
+    def draw(self, strokes: Strokes) -> None:
+        is_new = self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes)
+        self._strokes, self._stale = strokes, False
+        selected = self.session.selection.node_indices if self._in_hand else ()
+        # The dots of finished strokes follow the pen, which is known only once there are fits.
+        has_fits = self._in_hand or any(shown.stroke.fit for shown in strokes.values())
+        if not is_new and (selected, has_fits) == (self._selected, self._has_fits):
+            return
+        self._has_fits = has_fits
+        self._selected, self._drawing = selected, True
+        try:
+            with self.redrawing():
+                if is_new:
+                    self._fill(strokes)
+                self._resize()
+                if self._in_hand:
+                    self._select()
+        finally:
+            self._drawing = False
+
+    def _resize(self) -> None:
+        nodes = (node for shown in self._strokes.values() for node in shown.stroke.nodes)
+        radii = np.array([node.radius for node in nodes], float)
+        plain = np.full(len(radii), self._plain_size())
+        plain[list(self._selected)] *= 1.5
+        self._sizes = np.where(np.isnan(radii), plain, 2 * radii)
+        if not np.array_equal(self.layer.size, self._sizes):
+            self.layer.size = self._sizes
+
+    def _select(self) -> None:
+        selection = self.layer.selected_data
+        if set(selection) != set(self._selected):
+            # Assigning `selected_data` would also restyle all of napari's controls, at every click.
+            selection.clear()
+            selection.update(self._selected)
+        if self._selected and self.layer.current_size != (size := self._sizes[self._selected[0]]):
+            with self.layer.block_update_properties():
+                self.layer.current_size = float(size)  # where napari's slider starts from
+
+    def _fill(self, strokes: Strokes) -> None:
+        layer = self.layer
+        pairs = [(shown, node) for shown in strokes.values() for node in shown.stroke.nodes]
+        nodes = [node for _, node in pairs]
+        radii = np.array([node.radius for node in nodes], float)
+        self._rows = [(i, k) for i, s in strokes.items() for k in range(len(s.stroke.nodes))]
+        self._positions = np.array([(node.row, node.column) for node in nodes], float).reshape(
+            -1, 2
+        )
+        if len(nodes) < len(layer.data):
+            layer.selected_data = set()  # napari would look up points that are gone
+        layer.data = self._positions.copy()
+        if not layer.visible:  # napari does not keep a hidden layer's slice up to date
+            layer.set_view_slice()
+        if not nodes:
+            return
+        colours = np.array([_PROPOSED if node.proposed else _CLICKED for node in nodes])
+        # Each assignment takes time, so a layer gets only what it needs, and only if that differs.
+        if self._in_hand:
+            colours[0] = _FIRST
+            symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for n in nodes]
+            if list(layer.symbol) != symbols:
+                layer.symbol = symbols
+            if not np.array_equal(layer.border_width, borders := np.where(radii > 0, 0.06, 0.15)):
+                layer.border_width = borders
+        else:
+            layer.features = {
+                "stroke": np.array([shown.stroke.id for shown, _ in pairs]),
+                "character": np.array([shown.character_id for shown, _ in pairs]),
+                "letter": np.array([shown.letter for shown, _ in pairs], object),
+                "radius": radii,
+            }
+        colours[radii > 0, 3] = 0.3  # a node with a radius is as wide as the ink, and would hide it
+        if not np.array_equal(layer.face_color, colours):
+            layer.face_color = colours
+
+    def _plain_size(self) -> float:
+        """The size of a node without a radius: a handle in hand, else a dot within the pen."""
+        if self._in_hand:
+            return _HANDLE * self.session.screen_pixel
+        fits = (shown.stroke.fit for shown in self._strokes.values() if shown.stroke.fit)
+        radii = [fit.spline.control[:, 2].mean() for fit in islice(fits, 20)]
+        return 0.5 * float(np.median(radii)) if radii else 3.0
+
+    def _on_zoom(self, _event: Any) -> None:
+        if self._rows and not self._under_way:
+            self._resize()
+
+    def _on_selection(self, *_: Any) -> None:
+        if not (self._drawing or self._under_way) and len(self.layer.data) == len(self._rows):
+            indices = tuple(sorted(int(index) for index in self.layer.selected_data))
+            self.session.select(replace(self.session.selection, node_indices=indices))
+
+    def _on_data(self, event: Any) -> None:
+        if self._drawing:
+            return
+        action = str(event.action)
+        if action.endswith("ing"):
+            self._under_way, self._gesture = action, object()
+            if action == "removing":  # napari would highlight points that are gone
+                self.layer.selected_data = set()
+        else:
+            self._read(removed=event.data_indices)
+            self._under_way = None
+
+    def _on_refresh(self, _event: Any) -> None:
+        same_count = len(self.layer.data) == len(self._rows)
+        is_drag = self._in_hand and self._under_way == "changing" and same_count
+        if not self._drawing and (is_drag or not self._under_way):
+            self._read()
+
+    def _read(self, removed: Sequence[int] = ()) -> None:
+        """Make the document agree with the layer."""
+        positions, count = np.asarray(self.layer.data, float), len(self._rows)
+        kept = np.arange(min(len(positions), count))
+        if len(removed) == count - len(positions) > 0:
+            kept = np.delete(np.arange(count), list(removed))
+        changes: dict[int, dict[int, dict[str, float] | None]] = defaultdict(dict)
+        label, gesture = "Move node", self._gesture if self._under_way else None
+        moved = (positions[: len(kept)] != self._positions[kept]).any(axis=1)
+        resized = np.asarray(self.layer.size)[: len(kept)] != self._sizes[kept]
+        for k in np.flatnonzero(moved | resized):
+            stroke_id, index = self._rows[kept[k]]
+            change = {"row": float(positions[k, 0]), "column": float(positions[k, 1])}
+            if resized[k]:
+                change["radius"] = float(self.layer.size[k]) / 2
+                label, gesture = "Resize node", ("resize", stroke_id, index)
+            changes[stroke_id][index] = change
+        for k in np.setdiff1d(np.arange(count), kept) if len(kept) < count else ():
+            stroke_id, index = self._rows[k]
+            changes[stroke_id][index] = None
+            label = "Delete node"
+        added = [Node(*position) for position in positions[count:].tolist()]
+        if not changes and not added:
+            return
+        session, is_paste = self.session, self._under_way is None
+        if is_paste:  # napari copies in the order of selection, which is not the pen's
+            drawn = {tuple(position): k for k, position in enumerate(self._positions.tolist())}
+            added.sort(key=lambda node: drawn.get((node.row, node.column), count))
+        self._stale = True
+        with session.reporting():
+            if changes:
+                self._commit(changes, label, gesture)
+            if added:
+                add = commands.paste_nodes if is_paste else commands.add_nodes
+                add(session, added, gesture=gesture)
+        if self._stale:  # the edit was refused, or its nodes went to the other layer
+            self.draw(self._strokes)
+
+    def _commit(
+        self, changes: dict[int, dict[int, dict[str, float] | None]], label: str, gesture: object
+    ) -> None:
+        document, selection = self.session.document, self.session.selection
+        for stroke_id, by_index in changes.items():
+            for index, change in by_index.items():
+                if change:
+                    document = edits.change_nodes(document, stroke_id, [index], **change)
+            if gone := [index for index, change in by_index.items() if change is None]:
+                document = edits.delete_nodes(document, stroke_id, gone)
+                selection = commands.after_deletion(document, selection)
+            else:
+                commands.check_on_scan(
+                    document, [document.stroke(stroke_id).nodes[k] for k in by_index]
+                )
+        self.session.commit(document, label, selection, gesture=gesture)
+
+
+def _nodes_and_names(strokes: Strokes) -> list[object]:
+    return [(i, s.stroke.nodes, s.character_id, s.letter) for i, s in strokes.items()]

@@ -1,0 +1,109 @@
+"""The Shapes layers: one for the finished strokes, and a small quick one for the stroke in hand."""
+
+import numpy as np
+from napari.layers import Shapes
+
+from napari_stroke.gui.canvas.paths import Path, box_path, stroke_paths
+from napari_stroke.gui.canvas.view import LayerView, Shown, Strokes
+from napari_stroke.gui.state.session import Session
+from napari_stroke.model import Stroke, Window
+
+
+class OutlineView(LayerView):
+    """Outline and skeleton of each stroke, with `stroke`, `character` and `part` as features."""
+
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__(session, Shapes(ndim=2, name=name, opacity=1), read_only=True)
+        self._drawn: Strokes = {}
+        self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
+
+    def draw(self, strokes: Strokes) -> None:
+        if _is_in_3d(self.session):
+            return
+        same = {i for i, shown in strokes.items() if _look(self._drawn.get(i)) == _look(shown)}
+        gone = [k for k, (stroke_id, _) in enumerate(self._rows) if stroke_id not in same]
+        new = [(i, p) for i, s in strokes.items() if i not in same for p in stroke_paths(s)]
+        self._drawn = strokes
+        if not gone and not new:
+            return
+        self._rows = [row for row in self._rows if row[0] in same]
+        self._rows += [(stroke_id, path.part) for stroke_id, path in new]
+        with self.redrawing(), self.layer.block_thumbnail_update():
+            if gone:
+                self.layer.remove(gone)
+            _add_paths(self.layer, [path for _, path in new])
+        self.layer.features = {
+            "stroke": np.array([i for i, _ in self._rows], int),
+            "character": np.array([strokes[i].character_id for i, _ in self._rows], int),
+            "part": np.array([part for _, part in self._rows], object),
+        }
+
+
+class HandOutlineView(LayerView):
+    """The stroke in hand or, without one, a box round the selected character."""
+
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__(session, Shapes(ndim=2, name=name, opacity=1), read_only=True)
+        self._shown: Shown | None = None
+        self._box: Window | None = None
+        self._styles: list[tuple[str, float]] = []
+
+    def draw(self, strokes: Strokes) -> None:
+        shown = next(iter(strokes.values()), None)
+        character = self.session.character
+        if shown is None and character:
+            corners = np.reshape([stroke.window for stroke in character.strokes], (-1, 2))
+            self.draw_box(Window.around(corners, 0.03 * np.ptp(corners, axis=0).max()))
+        elif shown is None:
+            self.draw_box(None)
+        elif not self._awaits_fit(shown.stroke) and _look(shown) != _look(self._shown):
+            self._shown, self._box = shown, None
+            self._replace(stroke_paths(shown))
+
+    def preview(self, stroke: Stroke) -> None:
+        """Show another fit of the stroke in hand, until the next `draw` that has one."""
+        if self._shown and self._shown.stroke.id == stroke.id:
+            self._shown = self._shown._replace(stroke=stroke)
+            self._replace(stroke_paths(self._shown))
+
+    def draw_box(self, box: Window | None) -> None:
+        if self._shown or box != self._box:
+            self._shown, self._box = None, box
+            self._replace([box_path(box, 2 * self.session.screen_pixel)] if box else [])
+
+    def _awaits_fit(self, stroke: Stroke) -> bool:
+        """Whether the old outline should stay a moment, which is calmer than a flicker."""
+        is_same = self._shown is not None and self._shown.stroke.id == stroke.id
+        return is_same and stroke.fit is None and not self.session.jobs.idle
+
+    def _replace(self, paths: list[Path]) -> None:
+        if _is_in_3d(self.session):
+            self._shown, self._box = None, Window(0, 0, 0, 0)  # unlike whatever is drawn next
+            return
+        layer = self.layer
+        styles = [(path.colour, path.width) for path in paths]
+        with self.redrawing(), layer.block_thumbnail_update():
+            layer.data = [(path.points, "path") for path in paths]
+            if paths and styles != self._styles:
+                layer.edge_color, layer.edge_width = (
+                    list(each) for each in zip(*styles, strict=True)
+                )
+        self._styles = styles
+
+
+def _is_in_3d(session: Session) -> bool:
+    """napari cannot add a flat shape in its 3D view, so drawing waits until that is left."""
+    return bool(session.viewer.dims.ndisplay == 3)
+
+
+def _look(shown: Shown | None) -> object:
+    return shown and (shown.stroke, shown.character_id, shown.status)
+
+
+def _add_paths(layer: Shapes, paths: list[Path]) -> None:
+    if paths:
+        layer.add_paths(
+            [path.points for path in paths],
+            edge_width=[path.width for path in paths],
+            edge_color=[path.colour for path in paths],
+        )

@@ -1,0 +1,105 @@
+"""A scan as the data of an Image layer: an array if it is small, else a lazy pyramid."""
+
+import math
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+from dask.array.core import from_array
+from numpy.typing import NDArray
+
+from napari_stroke.model import Window
+from napari_stroke.scan.colour import probe
+from napari_stroke.scan.pixels import ArrayPixels, Pixels
+from napari_stroke.scan.scan import Scan
+
+WHOLE_BELOW_BYTES = 256 * 2**20
+WHOLE_BELOW_SIDE = 8192  # what every graphics card takes as one texture
+COARSEST_SIDE = 2048
+_PIECE = 1024
+
+
+def display_levels(scan: Scan) -> list[Any]:
+    """Arrays for napari, finest first: (row, column), (row, column, RGB) or (band, row, column)."""
+    pixels = scan.pixels
+    is_held = isinstance(pixels, ArrayPixels) and pixels.dtype.isnative
+    if max(scan.shape) <= WHOLE_BELOW_SIDE and (is_held or pixels.nbytes <= WHOLE_BELOW_BYTES):
+        levels = [pixels.read_all().astype(pixels.dtype.newbyteorder("="), copy=False)]
+    else:
+        sources = [(source, 1) for source in (pixels, *scan.overviews)]
+        while max(sources[-1][0].shape[1:]) / sources[-1][1] > COARSEST_SIDE:
+            sources.append((sources[-1][0], 2 * sources[-1][1]))
+        levels = [_lazy(source, step, 3 if scan.is_rgb else 1) for source, step in sources]
+    if scan.is_rgb:
+        return [level.transpose(1, 2, 0) for level in levels]
+    return [level[0] if scan.band_count == 1 else level for level in levels]
+
+
+def with_coarse_levels_loaded(levels: list[Any]) -> Generator[float, None, list[Any]]:
+    """Load the small levels of a 2-D pyramid in one pass, and yield the progress.
+
+    napari would otherwise compute them on the GUI thread, each from all of the scan.
+    """
+    lazy = [level for level in levels[:-1] if level.nbytes > WHOLE_BELOW_BYTES // 2] or levels[:1]
+    source, strips = levels[len(lazy)], []
+    for strip in range(source.numblocks[0]):
+        strips.append(np.asarray(source.blocks[strip]))
+        yield (strip + 1) / source.numblocks[0]
+    loaded = [np.concatenate(strips)]
+    while max(loaded[-1].shape) > COARSEST_SIDE:
+        loaded.append(loaded[-1][::2, ::2])
+    return lazy + loaded
+
+
+def contrast_limits(scan: Scan, levels: list[Any]) -> tuple[float, float]:
+    """A range that shows the scan, found from a sample of it."""
+    if scan.pixels.dtype == np.uint8 and scan.is_rgb:
+        return 0, 255
+    if len(levels) == 1:
+        step = math.ceil(max(scan.shape) / 256)
+        values = levels[0][::step, ::step] if scan.is_rgb else levels[0][..., ::step, ::step]
+    else:
+        bands = np.unique(np.linspace(0, scan.band_count - 1, 5).astype(int))
+        values = np.concatenate([probe(scan.pixels, band) for band in bands])
+    values = values[np.isfinite(values)].astype(float)
+    values = values[np.abs(values) < 1e38]
+    low, high = (values.min(), values.max()) if values.size else (0, 1)
+    return float(low), float(high if high > low else low + max(1, abs(low)))
+
+
+def _lazy(pixels: Pixels, step: int, bands_at_once: int) -> Any:
+    level = _EveryNth(pixels, step)
+    side = max(_PIECE // step, 256)
+    meta = np.empty((0, 0, 0), level.dtype)
+    return from_array(level, (bands_at_once, side, side), name=False, fancy=False, meta=meta)
+
+
+class _EveryNth:
+    """Every `step`-th row and column, as an array that dask can cut blocks from."""
+
+    ndim = 3
+
+    def __init__(self, pixels: Pixels, step: int) -> None:
+        self._pixels, self._step = pixels, step
+        bands, height, width = pixels.shape
+        self.shape = (bands, math.ceil(height / step), math.ceil(width / step))
+        self.dtype = pixels.dtype.newbyteorder("=")
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_EveryNth":
+        return self  # napari copies a layer's data to duplicate it
+
+    def __getitem__(self, key: tuple[slice | int, ...]) -> NDArray[Any]:
+        spans = [part if isinstance(part, slice) else slice(part, part + 1) for part in key]
+        bands, rows, columns = (range(n)[span] for n, span in zip(self.shape, spans, strict=True))
+        step = self._step
+        values = np.empty((len(bands), len(rows), len(columns)), self.dtype)
+        # A coarse block covers much of the scan, so it is gathered a few rows at a time.
+        count = max(1, 256 // (step * rows.step))
+        for first in range(0, len(rows) if values.size else 0, count):
+            some = rows[first : first + count]
+            window = Window(
+                some[0] * step, columns[0] * step, some[-1] * step + 1, columns[-1] * step + 1
+            )
+            part = self._pixels.read(window, bands)
+            values[:, first : first + count] = part[:, :: step * rows.step, :: step * columns.step]
+        return values[tuple(slice(None) if isinstance(part, slice) else 0 for part in key)]

@@ -1,0 +1,80 @@
+"""What all our layers share: their place on the scan, their colours and what they show."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from napari.layers import Layer
+
+from napari_stroke.gui.state.session import Session
+from napari_stroke.model import Character, Status, Stroke
+
+# From Okabe and Ito's palette, which stays distinct under every kind of colour blindness.
+SEEN_COLOUR = "#56b4e9"
+INFERRED_COLOUR = "#e69f00"
+PROPOSED_COLOUR = "#f0e442"
+REJECTED_COLOUR = "#999999"
+
+
+class Shown(NamedTuple):
+    """A stroke, with what its look depends on."""
+
+    stroke: Stroke
+    character_id: int
+    letter: str
+    status: Status
+
+    @classmethod
+    def of(cls, character: Character, stroke: Stroke) -> "Shown":
+        return cls(stroke, character.id, character.letter, character.status)
+
+
+Strokes = dict[int, Shown]  # by stroke id
+
+
+class LayerView:
+    """One layer, which follows the scan's transform and shows the strokes given to `draw`."""
+
+    def __init__(self, session: Session, layer: Layer, *, read_only: bool) -> None:
+        self.session = session
+        self.layer = layer
+        layer.blending = "translucent_no_depth"  # or points would show through what is above them
+        self.place()
+        layer.events.affine.connect(self.place)  # napari's transform tool must not move it
+        if read_only:
+            self._lock()
+            layer.events.editable.connect(self._lock)  # napari unlocks at each change of data
+
+    def draw(self, strokes: Strokes) -> None:
+        raise NotImplementedError
+
+    def place(self, _event: Any = None) -> None:
+        """Lay the layer exactly on the scan."""
+        affine = self.session.affine
+        # napari sizes points by `scale` alone, so the zoom goes there and the rest in `affine`.
+        scale = float(np.sqrt(abs(np.linalg.det(affine[:2, :2]))))
+        rest = affine @ np.diag([1 / scale, 1 / scale, 1])
+        units = self.session.image_layers[0].units[-2:]
+        if self.layer.units != units:
+            self.layer.units = units
+        if not np.array_equal(self.layer.scale, [scale, scale]):
+            self.layer.scale = (scale, scale)
+        if not np.allclose(self.layer.affine.affine_matrix, rest, rtol=1e-12, atol=1e-12):
+            self.layer.affine = rest
+
+    @contextmanager
+    def redrawing(self) -> Iterator[None]:
+        """Change the layer in several steps, of which the canvas hears only the outcome.
+
+        Each step would otherwise upload it to the graphics card and measure all layers anew.
+        """
+        events = self.layer.events
+        with events.data.blocker(), events.set_data.blocker(), events.highlight.blocker():
+            yield
+        if not self.layer.visible:  # napari does not keep a hidden layer's slice up to date
+            self.layer.set_view_slice()
+        events.set_data()
+
+    def _lock(self, _event: Any = None) -> None:
+        self.layer.editable = False

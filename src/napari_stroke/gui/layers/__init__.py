@@ -1,1 +1,0 @@
-"""The layers that show a document. They are views: deleting one loses nothing."""

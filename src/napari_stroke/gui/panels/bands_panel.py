@@ -1,0 +1,179 @@
+"""The panel that ranks a scan's bands, mixes them and chooses those to fit."""
+
+from collections.abc import Callable, Generator
+from typing import Any
+
+from napari.layers import Image
+from qtpy.QtCore import QSignalBlocker, Qt
+from qtpy.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from napari_stroke.gui import controls
+from napari_stroke.gui.canvas.scan_display import with_coarse_levels_loaded
+from napari_stroke.gui.canvas.scan_layers import scan_layer_data, show_band
+from napari_stroke.gui.panels.band_plot import BandPlot
+from napari_stroke.gui.state.session import Session
+from napari_stroke.ink.band_ranking import BandRank, enhanced, rank_bands, sample_ink, single_band
+from napari_stroke.model import edits
+from napari_stroke.scan.scan import Scan
+
+VIEW_KEY = "napari-stroke view"  # in the metadata of a layer that is to look at, and no band
+
+_ENHANCED_LIMITS = (-0.4, 1.5)  # ink is 0 and ground 1
+_ROWS_SHOWN = 8
+
+_LayerData = tuple[Any, dict[str, Any]]
+_Work = Generator[float, None, _LayerData]
+
+
+class BandsPanel(QWidget):
+    """Ranks the bands by the strokes so far, shows the best or their mix, and restricts the fit."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.plot = BandPlot()
+        self.caption = controls.plain_label("Restore a stroke or two, then rank the bands.")
+        self.rank_button = controls.button(
+            session, "Rank", self.rank, "Measure how well each band shows the strokes so far"
+        )
+        self.best_button = controls.button(
+            session, "Go to best", self.go_to_best, "Show the band with the clearest ink"
+        )
+        self.enhance_button = controls.button(
+            session,
+            "Enhance",
+            self.enhance,
+            "Show the mix of the ticked bands that best tells ink from ground",
+        )
+        self.choices = self._band_list()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.caption)
+        layout.addWidget(self.plot)
+        layout.addWidget(
+            tools := controls.column(
+                controls.row(self.rank_button, self.best_button, self.enhance_button),
+                controls.plain_label("Fit new strokes on these bands:"),
+                self.choices,
+            )
+        )
+        layout.addStretch()
+        self.plot.hide()
+        if session.scan.band_count == 1:
+            self.caption.setText("This scan has only one band.")
+            tools.hide()
+        self.plot.chosen.connect(self.go_to)
+        self.choices.itemChanged.connect(self._restrict)
+        self._slider = session.viewer.dims.point[:-2]
+        session.viewer.dims.events.point.connect(self._follow_slider)
+        session.changed.connect(self._show_choice)
+        self._show_choice()
+
+    def rank(self) -> None:
+        self._rank_then(lambda best: None)
+
+    def go_to_best(self) -> None:
+        self._rank_then(self.go_to)
+
+    def go_to(self, band: int) -> None:
+        """Show one band. That does not change which are fitted."""
+        session, scan = self._session, self._session.scan
+        name = scan.info.band_names[band]
+        if show_band(session.viewer, session.image_layers, scan, band):
+            if session.band_view is not None:
+                session.band_view.visible = False
+            session.say(f"Showing {name}.")
+        else:  # one colour of a photograph
+            self._show_view(lambda: _layer_data(single_band(scan, band), name))
+
+    def enhance(self) -> None:
+        scan, document = self._session.scan, self._session.document
+
+        def mix() -> _Work:
+            mixed = enhanced(scan, sample_ink(scan, document), document.settings.bands)
+            return _layer_data(mixed, "enhanced", contrast_limits=_ENHANCED_LIMITS)
+
+        self._show_view(mix)
+
+    def _rank_then(self, use_best: Callable[[int], None]) -> None:
+        scan, document = self._session.scan, self._session.document
+
+        def done(ranking: list[BandRank]) -> None:
+            self.plot.show_ranking(ranking)
+            self.plot.show()
+            self.caption.setText(f"Potential Contrast is highest in {_shortened(ranking[0].name)}.")
+            use_best(ranking[0].band)
+
+        self._session.jobs.run(
+            "Ranking bands", lambda: rank_bands(scan, sample_ink(scan, document)), done
+        )
+
+    def _show_view(self, work: Callable[[], _Work]) -> None:
+        self._session.jobs.run("Mixing bands", work, self._replace_view)
+
+    def _replace_view(self, layer_data: _LayerData) -> None:
+        """Lay a picture over the scan and under the strokes, leaving the user's tool in hand."""
+        data, options = layer_data
+        session, layers = self._session, self._session.viewer.layers
+        selected = set(layers.selection) - {session.band_view}
+        if session.band_view in layers:
+            layers.remove(session.band_view)
+        place = {"affine": session.affine, "units": session.image_layers[0].units[-2:]}
+        session.band_view = Image(data, **options | place)
+        below = [layers.index(layer) for layer in session.image_layers if layer in layers]
+        layers.insert(max(below, default=-1) + 1, session.band_view)
+        layers.selection = selected
+        session.say(f"Showing the layer '{session.band_view.name}'.")
+
+    def _follow_slider(self, _event: Any) -> None:
+        """Uncover the scan when the user moves to another band."""
+        before, self._slider = self._slider, self._session.viewer.dims.point[:-2]
+        if self._session.band_view is not None and before != self._slider:
+            self._session.band_view.visible = False
+
+    def _band_list(self) -> QListWidget:
+        choices = QListWidget()
+        choices.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        choices.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        choices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        choices.setTextElideMode(Qt.TextElideMode.ElideLeft)  # file names differ at their ends
+        for name in self._session.scan.info.band_names:
+            item = QListWidgetItem(name, choices)
+            item.setToolTip(controls.plain_tip(name))
+            item.setCheckState(Qt.CheckState.Checked)
+        choices.setFixedHeight(choices.sizeHintForRow(0) * min(choices.count(), _ROWS_SHOWN) + 8)
+        return choices
+
+    def _items(self) -> list[QListWidgetItem]:
+        return [item for band in range(self.choices.count()) if (item := self.choices.item(band))]
+
+    def _show_choice(self) -> None:
+        bands = self._session.document.settings.bands
+        with QSignalBlocker(self.choices):
+            for band, item in enumerate(self._items()):
+                is_fitted = bands is None or band in bands
+                item.setCheckState(Qt.CheckState.Checked if is_fitted else Qt.CheckState.Unchecked)
+
+    def _restrict(self) -> None:
+        session = self._session
+        ticks = [item.checkState() == Qt.CheckState.Checked for item in self._items()]
+        if not any(ticks):
+            session.say("The fit needs at least one band. Tick another first.", problem=True)
+            self._show_choice()
+            return
+        bands = None if all(ticks) else tuple(band for band, tick in enumerate(ticks) if tick)
+        session.commit(edits.set_settings(session.document, bands=bands), "Choose bands")
+
+
+def _layer_data(scan: Scan, what: str, **options: Any) -> _Work:
+    data, defaults, _ = scan_layer_data(scan)[0]
+    if defaults["multiscale"]:
+        data = yield from with_coarse_levels_loaded(data)
+    own = {"name": f"{scan.info.name} {what}", "metadata": {VIEW_KEY: what}}
+    return data, defaults | own | options
+
+
+def _shortened(name: str) -> str:
+    """`name`, short enough not to widen the panel."""
+    return name if len(name) <= 28 else "…" + name[-27:]

@@ -1,0 +1,245 @@
+"""The table of characters, with the letter field and the review buttons."""
+
+import unicodedata
+from functools import partial
+from typing import Any
+
+from qtpy.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, Signal
+from qtpy.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.gui.controls import button, plain_tip, reveal, row
+from napari_stroke.gui.state import commands
+from napari_stroke.gui.state.session import Session
+from napari_stroke.model import Character, edits
+
+_HEADERS = ("No.", "Letter", "Strokes", "Seen", "Review")
+_LETTER = 1
+_ALPHABETS = {"Hebrew": "אבגדהוזחטיכלמנסעפצקרשתךםןףץ", "Greek": "αβγδεζηθικλμνξοπρσςτυφχψω"}
+_ROOT = QModelIndex()
+
+
+class CharacterModel(QAbstractTableModel):
+    """A row for each character. Cells are worked out only when they are on view."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.characters: tuple[Character, ...] = ()
+        self.waiting: set[int] = set()  # the ids of those to review
+
+    def update(self) -> None:
+        characters = self._session.document.characters
+        known = set(map(id, self.characters))
+        self.waiting = {
+            c.id
+            for c in characters
+            if (c.id in self.waiting if id(c) in known else commands.needs_review(c))
+        }
+        if len(characters) != len(self.characters):
+            self.beginResetModel()
+            self.characters = characters
+            self.endResetModel()
+        elif characters is not self.characters and characters:
+            self.characters = characters
+            self.dataChanged.emit(
+                self.index(0, 0), self.index(len(characters) - 1, len(_HEADERS) - 1)
+            )
+
+    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.characters)
+
+    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
+        return len(_HEADERS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        is_title = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return _HEADERS[section] if is_title else None
+
+    def data(self, index: QModelIndex, role: int = 0) -> Any:
+        character = self.characters[index.row()]
+        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
+            return _cell(character, _HEADERS[index.column()])
+        if role == Qt.ItemDataRole.ToolTipRole and character.doubts:
+            return plain_tip(", ".join(character.doubts))
+        return Qt.AlignmentFlag.AlignCenter if role == Qt.ItemDataRole.TextAlignmentRole else None
+
+    def flags(self, index: QModelIndex) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return flags | Qt.ItemFlag.ItemIsEditable if index.column() == _LETTER else flags
+
+    def setData(self, index: QModelIndex, value: Any, role: int = 0) -> bool:
+        _set_letter(self._session, self.characters[index.row()].id, value)
+        return True
+
+
+class CharacterTable(QWidget):
+    """Selecting a row goes to its character."""
+
+    typing_changed = Signal()  # the letter field has taken the keys, or given them back
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._following = False
+        self._character_id: int | None = None
+        self.model = CharacterModel(session)
+        self.table = self._make_table()
+        self.letter = QLineEdit()
+        self.letter.setPlaceholderText("Letter")
+        self.letter.setMaxLength(200)
+        self.letter.setToolTip(plain_tip("The selected character's reading, in any script"))
+        self.letter.textEdited.connect(self._on_typed)
+        self.letter.installEventFilter(self)
+        self._next = button(
+            session,
+            "Next",
+            partial(commands.review_next, session),
+            "Go to the next character that is flagged or suggested",
+            key="N",
+        )
+        accept, reject = (partial(commands.review, session, s) for s in ("accepted", "rejected"))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(
+            row(
+                button(
+                    session,
+                    "Type letter",
+                    self._type,
+                    "Type the selected character's letter, then press Enter",
+                    key=";",
+                ),
+                self.letter,
+                self._make_picker(),
+            )
+        )
+        layout.addWidget(
+            row(
+                self._next,
+                button(session, "Accept", accept, "The selected character is good", key="G"),
+                button(
+                    session,
+                    "Reject",
+                    reject,
+                    "Keep it in the document, but out of every export",
+                    key="Shift-X",
+                ),
+            )
+        )
+        session.changed.connect(self._update)
+        self._update()
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        """Enter or Escape in the letter field hands the keys back to the canvas."""
+        leaving = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
+        if event.type() == event.Type.KeyPress and event.key() in leaving:
+            self.letter.clearFocus()
+            return True
+        if event.type() in (event.Type.FocusIn, event.Type.FocusOut):
+            self.typing_changed.emit()
+        return False
+
+    def _make_table(self) -> QTableView:
+        table = QTableView()
+        table.setModel(self.model)
+        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        table.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
+        table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # or it would swallow the keys
+        table.setMinimumHeight(90)
+        table.setShowGrid(False)
+        table.verticalHeader().hide()
+        table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 6)
+        header, review = table.horizontalHeader(), _HEADERS.index("Review")
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(review, QHeaderView.ResizeMode.Fixed)
+        header.resizeSection(review, table.fontMetrics().horizontalAdvance("suggested") + 20)
+        header.setHighlightSections(False)
+        table.selectionModel().selectionChanged.connect(self._on_row)
+        table.clicked.connect(self._on_row)
+        return table
+
+    def _make_picker(self) -> QPushButton:
+        picker = QPushButton("א α")
+        picker.setToolTip(plain_tip("Choose a letter that your keyboard lacks"))
+        picker.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        menu = QMenu(picker)
+        for alphabet, letters in _ALPHABETS.items():
+            submenu = QMenu(alphabet, menu)
+            menu.addMenu(submenu)
+            for letter in letters:
+                name = unicodedata.name(letter).split("LETTER ")[1].lower()
+                submenu.addAction(f"{name}\t{letter}", partial(self._on_picked, letter))
+        picker.setMenu(menu)
+        return picker
+
+    def _update(self) -> None:
+        character = self._session.character
+        if self._character_id != self._session.selection.character_id:
+            self._character_id = self._session.selection.character_id
+            self.letter.clearFocus()  # or the next key would go into another character's letter
+        self._following = True
+        self.model.update()
+        if character is None:
+            self.table.clearSelection()
+        else:
+            ids = [c.id for c in self.model.characters]
+            index = self.model.index(ids.index(character.id), 0)
+            if not self.table.selectionModel().isSelected(index):
+                flag = QItemSelectionModel.SelectionFlag
+                self.table.selectionModel().select(index, flag.ClearAndSelect | flag.Rows)
+                self.table.scrollTo(index)
+        self._following = False
+        self.letter.setEnabled(character is not None)
+        if self.letter.text().strip() != (letter := character.letter if character else ""):
+            self.letter.setText(letter)
+        waiting = len(self.model.waiting)
+        self._next.setText(f"Review ({waiting})" if waiting else "Review")
+
+    def _on_row(self, *_: Any) -> None:
+        rows = self.table.selectionModel().selectedRows()
+        if rows and not self._following:
+            self._session.go_to(self.model.characters[rows[0].row()].id)
+
+    def _type(self) -> None:
+        if self._session.character is None:
+            raise StrokeError("No character is selected. Click one, or a row of the table.")
+        reveal(self.letter)
+        self.letter.setFocus()
+        self.letter.selectAll()
+
+    def _on_typed(self, text: str) -> None:
+        if character := self._session.character:
+            _set_letter(self._session, character.id, text, gesture=("letter", character.id))
+
+    def _on_picked(self, letter: str) -> None:
+        if character := self._session.character:
+            _set_letter(self._session, character.id, letter)
+
+
+def _set_letter(session: Session, character_id: int, text: str, gesture: object = None) -> None:
+    document = edits.set_letter(session.document, character_id, text.strip())
+    session.commit(document, "Set letter", gesture=gesture)
+
+
+def _cell(character: Character, header: str) -> str:
+    if header == "Seen":
+        return f"{character.share_seen:.0%}" if character.fits else ""
+    if header == "Review":
+        words = {"unreviewed": "suggested", "clicked": "flagged" if character.flagged else ""}
+        return words.get(character.status, character.status)
+    return str(
+        {"No.": character.id, "Letter": character.letter}.get(header, len(character.strokes))
+    )

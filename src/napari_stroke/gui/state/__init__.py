@@ -1,0 +1,1 @@
+"""The work in a window: sessions, their jobs, saving and recovery."""

@@ -1,0 +1,246 @@
+"""What the clicks, keys and buttons do to a session. Each is one undo step."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.gui.state.session import Session
+from napari_stroke.limits import MAX_RADIUS
+from napari_stroke.model import Character, Document, Floats, Node, Status, Stroke, edits
+from napari_stroke.model.undo import Selection
+
+REACH = 8  # pixels of the screen by which a click may miss
+
+
+def check_on_scan(document: Document, nodes: Sequence[Node]) -> None:
+    height, width = document.scan.shape
+    for node in nodes:
+        if not (-0.5 <= node.row <= height - 0.5 and -0.5 <= node.column <= width - 0.5):
+            raise StrokeError("That is off the image. Place the node on the scan.")
+
+
+def stroke_at(
+    session: Session, row: float, column: float, *, rejected_too: bool = False
+) -> Stroke | None:
+    """The stroke under a click; of several, the one whose middle is nearest.
+
+    Clicks pass through rejected characters, since the next thing is to draw that letter anew.
+    """
+    reach = REACH / 2 * session.screen_pixel
+    best, least = None, np.inf
+    for stroke in session.document.strokes:
+        top, left, bottom, right = stroke.window if stroke.nodes else (0, 0, -np.inf, -np.inf)
+        if top - reach <= row <= bottom + reach and left - reach <= column <= right + reach:
+            discs = _discs(stroke)
+            distances = np.hypot(discs[:, 0] - row, discs[:, 1] - column)
+            if not (distances <= discs[:, 2] + reach).any() or distances.min() >= least:
+                continue
+            is_kept = session.document.character_of(stroke.id).status != "rejected"
+            if is_kept or rejected_too or stroke is session.stroke:
+                best, least = stroke, distances.min()
+    return best
+
+
+def pick(session: Session, stroke: Stroke, row: float, column: float) -> None:
+    """Take a stroke in hand, with its node nearest to the click selected."""
+    nearest = int(np.argmin(np.hypot(*(stroke.points - (row, column)).T)))
+    session.select(Selection(stroke_id=stroke.id, node_indices=(nearest,)))
+
+
+def add_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None) -> None:
+    """Go on with the stroke in hand, or begin a new one."""
+    document, selection, stroke = session.document, session.selection, session.stroke
+    check_on_scan(document, nodes)
+    if stroke is None:
+        character_id = selection.character_id if selection.drawing else None
+        selection = Selection(None, document.next_stroke_id, (len(nodes) - 1,), drawing=True)
+        document = edits.add_stroke(document, nodes, character_id)
+    else:
+        document = edits.set_nodes(document, stroke.id, (*stroke.nodes, *nodes))
+        selection = replace(selection, node_indices=(len(stroke.nodes) + len(nodes) - 1,))
+    session.commit(document, "Add node", selection, gesture=gesture)
+
+
+def paste_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None) -> None:
+    """Make a new character of copied nodes, all selected so that they can be dragged off."""
+    document = session.document
+    check_on_scan(document, nodes)
+    selection = Selection(None, document.next_stroke_id, tuple(range(len(nodes))))
+    session.commit(edits.add_stroke(document, nodes), "Paste nodes", selection, gesture=gesture)
+
+
+def insert_node(session: Session, index: int, node: Node) -> None:
+    check_on_scan(session.document, [node])
+    document = edits.insert_node(session.document, in_hand(session).id, index, node)
+    session.commit(document, "Insert node", replace(session.selection, node_indices=(index,)))
+
+
+def after_deletion(document: Document, selection: Selection) -> Selection:
+    """While a stroke is being drawn, Delete goes on to take back its last node."""
+    selection = replace(selection, node_indices=()).within(document)
+    if selection.drawing and selection.stroke_id is not None:
+        last = len(document.stroke(selection.stroke_id).nodes) - 1
+        return replace(selection, node_indices=(last,))
+    return selection
+
+
+def end_stroke(session: Session) -> None:
+    """Put the stroke down. The next click begins another stroke of the same character."""
+    if session.stroke:
+        session.select(Selection(session.selection.character_id, drawing=True))
+
+
+def end_character(session: Session) -> None:
+    """The next click begins a new character. This one stays selected, to be given its letter."""
+    is_open = session.stroke or session.selection.drawing
+    session.select(Selection(session.selection.character_id if is_open else None))
+
+
+def undo(session: Session) -> None:
+    """Say what was undone, since it may be out of view or no stroke at all."""
+    label = session.history.present.label
+    session.undo()
+    session.say(f"Undone: {label}.")
+
+
+def redo(session: Session) -> None:
+    session.redo()
+    session.say(f"Redone: {session.history.present.label}.")
+
+
+def toggle_pin(session: Session) -> None:
+    stroke, indices = _selected_nodes(session)
+    pinned = not all(stroke.nodes[index].pinned for index in indices)
+    document = edits.change_nodes(session.document, stroke.id, indices, pinned=pinned)
+    session.commit(document, "Pin node" if pinned else "Unpin node")
+
+
+def resize_nodes(session: Session, factor: float | None) -> None:
+    """Hold the radius at the selected nodes at `factor` times what it is, or free it with None."""
+    stroke, indices = _selected_nodes(session)
+    document = session.document
+    for index in indices:
+        radius = None
+        if factor:
+            radius = float(np.clip(factor * _radius_at(session, stroke, index), 0.5, MAX_RADIUS))
+        document = edits.change_nodes(document, stroke.id, [index], radius=radius)
+    session.commit(document, "Resize node" if factor else "Free the width")
+
+
+def delete_nodes(session: Session) -> None:
+    stroke, indices = _selected_nodes(session)
+    document = edits.delete_nodes(session.document, stroke.id, indices)
+    session.commit(document, "Delete node", after_deletion(document, session.selection))
+
+
+def delete_stroke(session: Session) -> None:
+    session.commit(edits.delete_strokes(session.document, [in_hand(session).id]), "Delete stroke")
+
+
+def reverse_stroke(session: Session) -> None:
+    stroke = in_hand(session)
+    indices = tuple(len(stroke.nodes) - 1 - index for index in session.selection.node_indices)
+    selection = replace(session.selection, node_indices=indices)
+    session.commit(edits.reverse_stroke(session.document, stroke.id), "Reverse stroke", selection)
+    session.say(f"Stroke {stroke.id} now runs the other way.")
+
+
+def split_stroke(session: Session) -> None:
+    stroke, indices = _selected_nodes(session)
+    session.commit(edits.split_stroke(session.document, stroke.id, indices[0]), "Split stroke")
+
+
+def join_strokes(session: Session) -> None:
+    def join(stroke: Stroke, other: Stroke | None) -> None:
+        if other is None:
+            raise StrokeError("There is no stroke there. Press Join again, and click on one.")
+        document = edits.join_strokes(session.document, stroke.id, other.id)
+        session.commit(document, "Join strokes", Selection(stroke_id=stroke.id))
+
+    _with_another(session, "Click the stroke to join this one to.", join)
+
+
+def move_stroke(session: Session) -> None:
+    def move(stroke: Stroke, other: Stroke | None) -> None:
+        character_id = session.document.character_of(other.id).id if other else None
+        document = edits.move_stroke(session.document, stroke.id, character_id)
+        session.commit(document, "Move stroke")
+        session.say(f"Stroke {stroke.id} is in character {session.selection.character_id}.")
+
+    prompt = "Click the character that this stroke belongs to, or bare ground for one of its own."
+    _with_another(session, prompt, move)
+
+
+def needs_review(character: Character) -> bool:
+    return character.flagged or character.status == "unreviewed"
+
+
+def review_next(session: Session) -> None:
+    """Go to the next character that is flagged or suggested, starting again after the last."""
+    waiting = [c.id for c in session.document.characters if needs_review(c)]
+    if not waiting:
+        session.say("Nothing is left to review.")
+        return
+    now = session.selection.character_id or 0
+    session.go_to(min((i for i in waiting if i > now), default=min(waiting)))
+
+
+def review(session: Session, status: Status) -> None:
+    """Accept or reject the selected character; if it was waiting for that, go on to the next."""
+    character = session.character
+    if character is None:
+        raise StrokeError("No character is selected. Click one, or a row of the table.")
+    document = edits.set_status(session.document, [character.id], status)
+    session.commit(
+        document, "Accept" if status == "accepted" else "Reject", Selection(character.id)
+    )
+    if needs_review(character):
+        review_next(session)
+
+
+def in_hand(session: Session) -> Stroke:
+    if session.stroke is None:
+        raise StrokeError("No stroke is in hand. Click one first.")
+    return session.stroke
+
+
+def _selected_nodes(session: Session) -> tuple[Stroke, tuple[int, ...]]:
+    stroke = in_hand(session)
+    if not session.selection.node_indices:
+        raise StrokeError("No node is selected. Click one first.")
+    return stroke, session.selection.node_indices
+
+
+def _with_another(
+    session: Session, prompt: str, action: Callable[[Stroke, Stroke | None], None]
+) -> None:
+    in_hand(session)
+    session.claim_click(
+        prompt, lambda row, column: action(in_hand(session), stroke_at(session, row, column))
+    )
+
+
+def _discs(stroke: Stroke) -> Floats:
+    """(row, column, radius) about a pixel apart, along the fit or else along the nodes."""
+    if stroke.fit:
+        spline = stroke.fit.spline
+        return spline(spline.parameter_at(np.linspace(0, spline.length, int(spline.length) + 2)))
+    places = np.arange(len(stroke.nodes))
+    t = np.linspace(0, places[-1], 50 * len(places))
+    return np.column_stack([*(np.interp(t, places, axis) for axis in stroke.points.T), 0 * t])
+
+
+def _radius_at(session: Session, stroke: Stroke, index: int) -> float:
+    if radius := stroke.nodes[index].radius:
+        return radius
+    # A quick hand is ahead of the fit, and then the one before tells the width.
+    steps = (session.history.present, *session.history.past[:-10:-1])
+    fitted = next(
+        (s for t in steps for s in t.document.strokes if s.id == stroke.id and s.fit), None
+    )
+    if fitted is None:
+        raise StrokeError("The stroke has no width yet. Wait for its outline, or press Restore.")
+    discs = _discs(fitted)
+    return float(discs[np.argmin(np.hypot(*(discs[:, :2] - stroke.points[index]).T)), 2])

@@ -1,0 +1,75 @@
+"""A session with everything that works on it."""
+
+from weakref import WeakKeyDictionary
+
+from napari.layers import Layer
+
+from napari_stroke.gui.canvas.overlays import Overlays
+from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
+from napari_stroke.gui.state.fitter import Fitter
+from napari_stroke.gui.state.recovery import Autosave
+from napari_stroke.gui.state.session import Session
+
+
+class Editor:
+    """Ties a session to its fitter, its layers and its autosave."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        # The fitter comes first, so that a fit is under way while the layers are redrawn.
+        self.fitter = Fitter(session)
+        self.overlays = Overlays(session)
+        self.autosave = Autosave(session)
+        self.fitter.previewed.connect(self.overlays.preview)
+        self._links: WeakKeyDictionary[Layer, LayerLink] = WeakKeyDictionary()
+
+    @property
+    def layers(self) -> list[Layer]:
+        """Its layers that are in the viewer, the scan's among them."""
+        present = self.session.viewer.layers
+        return [x for x in (*self.session.image_layers, *self.overlays.layers) if x in present]
+
+    @property
+    def companions(self) -> list[Layer]:
+        """Other layers that go with this scan: its band view, and nodes restored on it."""
+        return [layer for layer in (self.session.band_view, *self._links) if layer is not None]
+
+    def restore(self, layer: Layer | None) -> None:
+        """Restore a user's layer of nodes with the present settings, and any unfitted stroke."""
+        session, before = self.session, self.session.document
+        outdated: list[int] = []
+        left_out = 0
+        if layer is not None:
+            source = characters_from_layer(session, layer)
+            link = self._links.setdefault(layer, LayerLink())
+            wanted = link.not_done_otherwise(before, source)
+            session.commit(link.merge(session.history, wanted), "Restore")
+            left_out, linked = len(source) - len(wanted), link.character_ids
+            outdated = [
+                stroke.id
+                for character in session.document.characters
+                if character.id in linked
+                for stroke in character.strokes
+                if stroke.fit and stroke.fit.settings != before.settings
+            ]
+        is_unfitted = any(stroke.fit is None for stroke in session.document.strokes)
+        if outdated or (is_unfitted and session.document is before):
+            self.fitter.restore(outdated)
+        elif session.document is before:
+            session.say("Every stroke is restored already.")
+        if left_out:
+            session.say(
+                f"Characters left out, because they lie on strokes that you have already: "
+                f"{left_out}. To replace those, reject them and press Restore again."
+            )
+
+    def resume(self) -> None:
+        """Take clicks. Layers whose nodes were taken over are hidden, or those would show twice."""
+        self.overlays.resume()
+        for layer in self._links:
+            layer.visible = False
+
+    def close(self) -> None:
+        """Stop all work. What is unsaved is left for recovery."""
+        self.session.jobs.close()
+        self.autosave.close()

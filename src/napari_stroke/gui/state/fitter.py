@@ -1,0 +1,127 @@
+"""Restoring strokes in the background, as soon as they lack a fit."""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+from qtpy.QtCore import QObject, Signal
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.gui.state.session import Session
+from napari_stroke.model import Document, Stroke
+from napari_stroke.model.checks import check_nodes
+from napari_stroke.restoration import restore_strokes
+from napari_stroke.scan.scan import Scan
+
+_FEW = 2  # so many strokes are fitted without a progress bar
+_LIVE, _MANY = "Fitting", "Restoring"
+
+
+class Fitter(QObject):
+    """Fits every stroke of a session that has no fit, and never one that has, unless asked."""
+
+    previewed = Signal(object)  # a fitted stroke whose nodes have moved on since
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        # Strokes that are being fitted, or that failed or were cancelled, until they are edited.
+        self._tried: dict[int, Stroke] = {}
+        session.changed.connect(self._fit_what_is_new)
+        self._fit_what_is_new()
+
+    def restore(self, stroke_ids: Sequence[int]) -> None:
+        """Fit these strokes, and any without a fit, with the present settings as one undo step."""
+        session, chosen = self._session, set(stroke_ids)
+        strokes = [s for s in session.document.strokes if s.id in chosen or s.fit is None]
+        self._tried.update((stroke.id, stroke) for stroke in strokes)
+        strokes = self._fittable(strokes)
+
+        def land(fitted: list[Stroke]) -> None:
+            session.commit(session.document.with_strokes(fitted), "Restore")
+
+        if strokes:
+            self._start(_MANY, strokes, land)
+
+    def _fit_what_is_new(self) -> None:
+        waiting = [
+            stroke
+            for stroke in self._session.document.strokes
+            if stroke.fit is None and self._tried.get(stroke.id) is not stroke
+        ]
+        label = _LIVE if len(waiting) <= _FEW else _MANY
+        # A drag makes edits faster than fits: the next one starts when this one ends.
+        if waiting and not self._session.jobs.is_running(label):
+            self._tried.update((stroke.id, stroke) for stroke in waiting)
+            if strokes := self._fittable(waiting):
+                self._start(label, strokes, self._complete)
+
+    def _fittable(self, strokes: list[Stroke]) -> list[Stroke]:
+        good, errors = [], []
+        for stroke in strokes:
+            try:
+                check_nodes(stroke, self._session.scan.shape)
+            except StrokeError as error:
+                errors.append(error)
+            else:
+                good.append(stroke)
+        if errors:
+            more = f" {len(errors) - 1} more strokes cannot be restored." if errors[1:] else ""
+            self._session.say(f"{errors[0]}{more}", problem=True)
+        return good
+
+    def _start(
+        self, label: str, strokes: list[Stroke], land: Callable[[list[Stroke]], None]
+    ) -> None:
+        session = self._session
+        scan, document = session.scan, session.document
+        sent = {stroke.id: stroke for stroke in strokes}
+
+        def done(fitted: list[Stroke]) -> None:
+            now = {stroke.id: stroke for stroke in session.document.strokes}
+            for stroke in fitted:
+                if self._tried.get(stroke.id) is sent[stroke.id]:
+                    del self._tried[stroke.id]  # undo may bring it back without its fit
+            if fresh := [stroke for stroke in fitted if now.get(stroke.id) is sent[stroke.id]]:
+                land(fresh)
+            elif session.stroke and session.stroke.fit is None and label == _LIVE:
+                self.previewed.emit(fitted[0])
+            self._fit_what_is_new()
+
+        def stopped(error: Exception | None) -> None:
+            self._fit_what_is_new()
+            if error:
+                session.report(error)
+            else:
+                session.say("Cancelled. The nodes are kept; press Restore to fit them.")
+
+        session.jobs.run(
+            label,
+            lambda: _restored(scan, document, list(sent)),
+            done,
+            quiet=label == _LIVE,
+            stopped=stopped,
+        )
+
+    def _complete(self, fitted: list[Stroke]) -> None:
+        session = self._session
+        document, selection = session.document.with_strokes(fitted), session.selection
+        if session.stroke:
+            # Following the ink puts proposed nodes before the selected ones.
+            chosen = [session.stroke.nodes[index] for index in selection.node_indices]
+            nodes = document.stroke(session.stroke.id).nodes
+            if nodes != session.stroke.nodes:
+                indices = tuple(k for k, node in enumerate(nodes) if node in chosen)
+                selection = replace(selection, node_indices=indices)
+        session.amend(document, selection)
+
+
+def _restored(
+    scan: Scan, document: Document, stroke_ids: list[int]
+) -> Generator[float, None, list[Stroke]]:
+    fitted = []
+    with closing(restore_strokes(scan, document, stroke_ids)) as strokes:
+        for stroke in strokes:
+            fitted.append(stroke)
+            yield len(fitted) / len(stroke_ids)
+    return fitted

@@ -1,0 +1,136 @@
+"""Opening scans and documents in a workspace, and saving documents."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from napari.layers import Image
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.gui import dialogs
+from napari_stroke.gui.canvas.scan_layers import scan_from_layers
+from napari_stroke.gui.plugin.sample_data import SAMPLES
+from napari_stroke.gui.state.editor import Editor
+from napari_stroke.gui.state.recovery import Abandoned
+from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.state.workspace import Workspace
+from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
+from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
+from napari_stroke.io.scans.scan_file import read_scan
+from napari_stroke.model import Document
+from napari_stroke.scan.scan import Scan
+
+
+def open_files(workspace: Workspace, paths: Sequence[Path]) -> Editor:
+    """Open a document, or a scan in one file, one folder or a file for each band."""
+    if len(paths) == 1 and paths[0].suffix.lower() == ".json":
+        return open_document(workspace, paths[0])
+    editor = workspace.add(read_scan(paths[0] if len(paths) == 1 else paths))
+    mention_saved_work(editor.session)
+    return editor
+
+
+def open_document(workspace: Workspace, path: Path) -> Editor:
+    path = path.resolve()
+    document = read_document(path)
+    for editor in workspace.editors:
+        session = editor.session
+        if session.path == path and document.scan.shape == session.scan.shape:
+            workspace.switch_to(editor)
+            editor.overlays.resume()
+            if session.unsaved:
+                session.say(f"{path.name} is open already, with changes that are not saved.")
+            else:  # another program may have written it since
+                session.commit(replace(document, scan=session.document.scan), "Open")
+                session.mark_saved(path)
+            return editor
+    editor = _show(workspace, document, path.parent)
+    editor.session.mark_saved(path)
+    return editor
+
+
+def recover(workspace: Workspace, work: Abandoned) -> Editor:
+    editor = _show(workspace, work.read(), work.path.parent if work.path else Path())
+    editor.session.mark_recovered(work.path, work.time.timestamp())
+    editor.autosave.adopt(work)
+    workspace.changed.emit()
+    return editor
+
+
+def save(session: Session, *, ask: bool = False) -> None:
+    """Save to the document's own file, or ask for one."""
+    path = session.path
+    if ask or path is None:
+        path = dialogs.ask_where_to_save(path or usual_path(session))
+    elif session.file_has_other_work and not dialogs.confirm(
+        f"{path.name} has been changed since this work was opened or saved, perhaps in another "
+        "window. Replace it, and lose those changes?"
+    ):
+        raise StrokeError("Nothing was saved. To keep both versions, press Save as.")
+    if path:
+        session.save(path.resolve())
+        session.say(f"Saved {path.name}.")
+
+
+def usual_path(session: Session) -> Path:
+    """NAME.strokes.json beside the scan."""
+    scan = session.document.scan
+    folder = Path(scan.paths[0]).parent if scan.paths else Path.home()
+    name = "".join("_" if sign in '<>:"/\\|?*' else sign for sign in scan.name)
+    return folder / f"{name}{DOCUMENT_SUFFIX}"
+
+
+def mention_saved_work(session: Session) -> None:
+    with suppress(OSError):
+        if session.document.scan.paths and (path := usual_path(session)).is_file():
+            session.say(f"This scan has a document already. To go on with it, open {path.name}.")
+
+
+def _show(workspace: Workspace, document: Document, folder: Path) -> Editor:
+    layers = _layers_showing(workspace, document)
+    scan = scan_from_layers(layers) if layers else _find_scan(document, folder)
+    changed = has_changed(document, scan)
+    info = replace(scan.info, name=document.scan.name, pixel_size=document.scan.pixel_size)
+    settings = document.settings
+    if settings.bands and max(settings.bands) >= scan.band_count:
+        settings = replace(settings, bands=None)
+    editor = workspace.add(scan, layers, replace(document, scan=info, settings=settings))
+    if changed:
+        editor.session.say(
+            "The scan has changed since this document was saved. The strokes are as they were: "
+            "check that they still lie on the ink.",
+            problem=True,
+        )
+    return editor
+
+
+def _layers_showing(workspace: Workspace, document: Document) -> list[Image]:
+    """The layers that show the document's scan already, unless other work is under way on them."""
+    known = document.scan
+    for editor in workspace.editors:
+        session = editor.session
+        is_blank = not (session.document.characters or session.unsaved)
+        if is_blank and known.fingerprint and session.scan.info.fingerprint == known.fingerprint:
+            workspace.remove(editor)
+            return [layer for layer in session.image_layers if layer in workspace.viewer.layers]
+    for layer in workspace.viewer.layers:
+        if isinstance(layer, Image) and not workspace.owner_of(layer) and known.fingerprint:
+            with suppress(StrokeError):
+                if scan_from_layers([layer]).info.fingerprint == known.fingerprint:
+                    return [layer]
+    return []
+
+
+def _find_scan(document: Document, folder: Path) -> Scan:
+    known = document.scan
+    if not known.paths and known.name in SAMPLES:
+        scan = SAMPLES[known.name]().scan
+        if not has_changed(document, scan):
+            return scan
+    try:
+        return open_scan(document)
+    except ScanMovedError:
+        if paths := dialogs.ask_for_scan(known.name, folder):
+            return open_scan(document, paths[0] if len(paths) == 1 else paths)
+        raise

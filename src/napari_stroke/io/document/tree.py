@@ -1,0 +1,119 @@
+"""Between a document and the plain values that its file holds."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from napari_stroke.io.document.scan_reference import file_reference, locate
+from napari_stroke.io.document.schema import (
+    FORMAT,
+    VERSION,
+    DocumentRecord,
+    SettingsRecord,
+    StrokeRecord,
+)
+from napari_stroke.model import (
+    Character,
+    Document,
+    Fit,
+    Node,
+    PaperSettings,
+    ScanInfo,
+    Settings,
+    Spline,
+    Stroke,
+)
+
+
+def from_record(record: DocumentRecord, folder: Path) -> Document:
+    """The document that a file in `folder` holds."""
+    fit_settings = [_settings(settings) for settings in record.fit_settings]
+    characters = tuple(
+        Character(c.id, tuple(_stroke(s, fit_settings) for s in c.strokes), c.letter, c.status)
+        for c in record.characters
+    )
+    paths = tuple(locate(file.relative, file.absolute, folder) for file in record.scan.files)
+    fields = {name: value for name, value in record.scan if name != "files"}
+    return Document(
+        ScanInfo(paths=paths, **fields),
+        characters,
+        _settings(record.settings),
+        record.next_character_id,
+        record.next_stroke_id,
+    )
+
+
+def _settings(record: SettingsRecord) -> Settings:
+    fields: dict[str, Any] = dict(record) | {"paper": PaperSettings(**dict(record.paper))}
+    return Settings(**fields)
+
+
+def _stroke(record: StrokeRecord, fit_settings: list[Settings]) -> Stroke:
+    nodes = tuple(
+        Node(n.row, n.column, n.radius, n.pinned, n.proposed, n.settled) for n in record.nodes
+    )
+    if (fit := record.fit) is None:
+        return Stroke(record.id, nodes)
+    spline = Spline(fit.control)
+    return Stroke(
+        record.id, nodes, Fit(spline, fit.inferred, fit.doubts, fit_settings[fit.settings])
+    )
+
+
+def to_tree(document: Document, folder: Path | None, mark: str | None) -> dict[str, Any]:
+    """The document as plain values. Without a `folder`, the scan's files are left out."""
+    fit_settings: dict[Settings, int] = {}
+    characters = [
+        {
+            "id": int(character.id),
+            "letter": character.letter,
+            "status": character.status,
+            "strokes": [_stroke_tree(stroke, fit_settings) for stroke in character.strokes],
+        }
+        for character in document.characters
+    ]
+    scan = document.scan
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        **({"unedited": mark} if mark else {}),
+        "scan": {
+            "name": scan.name,
+            "shape": [int(size) for size in scan.shape],
+            "band_names": scan.band_names,
+            "files": [file_reference(path, folder) for path in scan.paths] if folder else [],
+            "fingerprint": scan.fingerprint,
+            "pixel_size": None if scan.pixel_size is None else float(scan.pixel_size),
+            "orientation": int(scan.orientation),
+        },
+        "settings": _settings_tree(document.settings),
+        "fit_settings": [_settings_tree(settings) for settings in fit_settings],
+        "next_character_id": int(document.next_character_id),
+        "next_stroke_id": int(document.next_stroke_id),
+        "characters": characters,
+    }
+
+
+def _settings_tree(settings: Settings) -> dict[str, Any]:
+    return SettingsRecord.model_validate(asdict(settings)).model_dump()
+
+
+def _stroke_tree(stroke: Stroke, fit_settings: dict[Settings, int]) -> dict[str, Any]:
+    nodes = []
+    for node in stroke.nodes:
+        fields: dict[str, Any] = {"row": float(node.row), "column": float(node.column)}
+        if node.radius is not None:
+            fields["radius"] = float(node.radius)
+        for flag in ("pinned", "proposed", "settled"):
+            if getattr(node, flag):
+                fields[flag] = True
+        nodes.append(fields)
+    fit = stroke.fit and {
+        "settings": fit_settings.setdefault(stroke.fit.settings, len(fit_settings)),
+        "inferred": np.array(stroke.fit.inferred, float).tolist(),
+        "doubts": stroke.fit.doubts,
+        "control": stroke.fit.spline.control.tolist(),
+    }
+    return {"id": int(stroke.id), "nodes": nodes, "fit": fit}

@@ -1,0 +1,259 @@
+"""One way in to every export, for Python, the command line and the widget."""
+
+import logging
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
+from napari_stroke.io.exports.crops import write_crops
+from napari_stroke.io.exports.geojson import write_geojson
+from napari_stroke.io.exports.label_images import write_evidence, write_labels, write_mask
+from napari_stroke.io.exports.tables import write_ids, write_measurements
+from napari_stroke.io.nodes.nodes_csv import write_nodes
+from napari_stroke.io.overwriting import protect_nodes, protect_scans
+from napari_stroke.io.scans.pixel_size import check_pixel_size
+from napari_stroke.model import Document
+from napari_stroke.render.photograph import Photograph
+from napari_stroke.scan.scan import as_scan, check_same_grid
+
+Kind = Literal[
+    "facsimile",
+    "overlay",
+    "side-by-side",
+    "labels",
+    "mask",
+    "evidence",
+    "geojson",
+    "measurements",
+    "nodes",
+    "crops",
+    "chart",
+]
+
+_DRAWING, _RASTER = (".png", ".svg", ".pdf"), (".tif", ".tiff", ".ome.tif", ".png")
+# The first kind to list a suffix is the usual one for it. Crops go into a folder.
+SUFFIXES: dict[Kind, tuple[str, ...]] = {
+    "facsimile": _DRAWING,
+    "overlay": _DRAWING,
+    "side-by-side": _DRAWING,
+    "labels": _RASTER,
+    "mask": _RASTER,
+    "evidence": _RASTER,
+    "geojson": (".geojson",),
+    "measurements": (".csv",),
+    "nodes": (".csv",),
+    "crops": (),
+    "chart": _DRAWING,
+}
+# The options that make a difference to each kind.
+OPTIONS: dict[Kind, tuple[str, ...]] = {
+    "facsimile": ("solid", "scale"),
+    "overlay": ("solid", "scale", "band"),
+    "side-by-side": ("solid", "scale", "band"),
+    "labels": ("by",),
+    "geojson": ("y_up",),
+    "crops": ("band",),
+    "chart": ("solid", "scale"),
+}
+_MOST_EMBEDDED_PIXELS = 25_000_000  # of a photograph in an SVG or PDF
+
+_log = logging.getLogger("napari_stroke")
+
+
+def export(
+    document: Document | Sequence[Document],
+    path: str | os.PathLike[str],
+    kind: Kind | None = None,
+    *,
+    scan: Any = None,
+    band: int | None = None,
+    by: Literal["character", "stroke"] = "character",
+    solid: bool = False,
+    scale: float = 1.0,
+    y_up: bool = False,
+) -> None:
+    """Write a label image, a facsimile, a table or a letter chart, without refitting.
+
+    Rejected characters are left out. A warning is logged if there are unreviewed suggestions,
+    which are included, or strokes that are not restored.
+
+    Parameters
+    ----------
+    document : Document, or a sequence of them for "chart" and "crops"
+    path : str or path-like
+        Its suffix picks the format. For "crops" it is a new or empty folder.
+    kind : str, optional
+        "facsimile", "overlay", "side-by-side" or "chart" as .png, .svg or .pdf; "labels", "mask"
+        or "evidence" as .tif, .ome.tif or .png; "measurements" or "nodes" as .csv; "geojson";
+        or "crops". The default is the first of these that has the suffix.
+    scan : array_like or Scan, optional
+        For "overlay", "side-by-side" and "crops". By default it is read from the document's files.
+    band : int, optional
+        The band to show, counted from 0. The default is the scan's colours if it is RGB, or else
+        the mean of the fitted bands.
+    by : {"character", "stroke"}
+        Whose ids "labels" holds. The table from id to letter is written beside it, as
+        ``STEM.ids.csv``.
+    solid : bool
+        Draw inferred stretches solid, and not in outline.
+    scale : float
+        Enlarges a drawing. At 1, a facsimile as PNG has one pixel for each of the scan's.
+    y_up : bool
+        Negate y in "geojson", as QGIS needs.
+
+    Raises
+    ------
+    StrokeError
+        If the export cannot be made, or would replace a scan or the nodes of other work. Any
+        older file at `path` is then unchanged.
+    """
+    documents = list(document) if isinstance(document, Sequence) else [document]
+    path = Path(path)
+    kind = _checked_kind(kind, path)
+    given = {"band": band is not None, "by": by != "character", "scale": scale != 1}
+    _check_options(kind, given | {"solid": solid, "y_up": y_up}, scale)
+    _check_documents(documents, kind, scan)
+    protect_scans(path, [each.scan for each in documents])
+    first = documents[0]
+    match kind:
+        case "facsimile" | "overlay" | "side-by-side" | "chart":
+            _write_drawing(documents, path, kind, scan, band, solid=solid, scale=scale)
+        case "labels":
+            protect_nodes(ids := path.with_suffix(".ids.csv"))
+            write_labels(first, path, by)
+            write_ids(first, ids, by)
+        case "mask":
+            write_mask(first, path)
+        case "evidence":
+            write_evidence(first, path)
+        case "geojson":
+            write_geojson(first, path, y_up=y_up)
+        case "measurements":
+            protect_nodes(path)
+            write_measurements(first, path)
+        case "nodes":
+            protect_nodes(path, first)
+            write_nodes(first, path)
+        case "crops":
+            write_crops(((each, _photograph(each, scan, band)) for each in documents), path)
+    for each in documents if kind != "nodes" else ():
+        log_caveats(each)
+
+
+def caveats(document: Document) -> list[str]:
+    """What the user should know of a document before publishing it."""
+    counts = {
+        "Unreviewed suggestions are included": sum(c.status == "unreviewed" for c in document.kept),
+        "Characters flagged for review are included": sum(
+            c.flagged and c.status != "unreviewed" for c in document.kept
+        ),
+        "Strokes that are not restored are left out": sum(
+            stroke.fit is None for c in document.kept for stroke in c.strokes
+        ),
+    }
+    return [f"{text} ({count:,})." for text, count in counts.items() if count]
+
+
+def log_caveats(document: Document) -> None:
+    if found := caveats(document):
+        _log.warning("%s: %s", document.scan.name, " ".join(found))
+
+
+def _checked_kind(kind: Kind | None, path: Path) -> Kind:
+    suffix = path.suffix.lower()
+    if kind is None:
+        for usual, suffixes in SUFFIXES.items():
+            if suffix in suffixes:
+                return usual
+        raise StrokeError(
+            f"The name {path.name!r} does not say what to export. End it in .png, .svg or .pdf "
+            "for a facsimile, .tif for labels, .csv for measurements or .geojson."
+        )
+    if kind not in SUFFIXES:
+        raise StrokeError(f"There is no export {kind!r}. Use one of: {', '.join(SUFFIXES)}.")
+    if SUFFIXES[kind] and suffix not in SUFFIXES[kind]:
+        raise StrokeError(
+            f"The {kind} export cannot be written as {path.name!r}. "
+            f"End the name in {' or '.join(SUFFIXES[kind])}."
+        )
+    return kind
+
+
+def _check_options(kind: Kind, given: dict[str, bool], scale: float) -> None:
+    for option, is_given in given.items():
+        if is_given and option not in OPTIONS.get(kind, ()):
+            takers = [other for other, options in OPTIONS.items() if option in options]
+            raise StrokeError(
+                f"The option {option!r} does nothing for the {kind} export. "
+                f"Leave it out, or export as {' or '.join(takers)}."
+            )
+    if not 0.01 <= scale <= 100:
+        raise StrokeError(f"The scale must be between 0.01 and 100, but is {scale:g}.")
+
+
+def _check_documents(documents: list[Any], kind: Kind, scan: Any) -> None:
+    if not documents or not all(isinstance(document, Document) for document in documents):
+        raise StrokeError("Give a document to export, as `restore` or `read_document` returns it.")
+    if len(documents) > 1 and kind not in ("chart", "crops"):
+        raise StrokeError(
+            f"The {kind} export takes one document, and {len(documents)} were given. "
+            "Export them one at a time, or as a chart or crops."
+        )
+    if len(documents) > 1 and scan is not None:
+        raise StrokeError("One scan was given for several documents. Export them one at a time.")
+    for document in documents:
+        check_pixel_size(document.scan.pixel_size)
+    kept = [character for document in documents for character in document.kept]
+    # An empty label image is a result; an empty figure or table is a mistake.
+    if SUFFIXES[kind] is not _RASTER and not any(c.fits or kind == "nodes" for c in kept):
+        raise StrokeError("There is nothing to export yet. Restore or accept a character first.")
+
+
+def _photograph(document: Document, image: Any, band: int | None) -> Photograph:
+    info = document.scan
+    try:
+        scan = open_scan(document) if image is None else as_scan(image)
+    except ScanMovedError as error:
+        where = f"is no longer at {info.paths[0]}" if info.paths else "has no file"
+        raise StrokeError(
+            f"This export shows the photograph, but the scan {info.name!r} {where}. "
+            "Give it with --scan, or scan= in Python."
+        ) from error
+    check_same_grid(scan, info)
+    if image is None and has_changed(document, scan):
+        _log.warning("%s: The scan has changed since the strokes were restored.", info.name)
+    return Photograph(scan, document, band)
+
+
+def _write_drawing(
+    documents: list[Document],
+    path: Path,
+    kind: Kind,
+    scan: Any,
+    band: int | None,
+    *,
+    solid: bool,
+    scale: float,
+) -> None:
+    # Matplotlib is slow to import, and only drawings need it.
+    from napari_stroke.io.exports.drawings import check_png_size, write_page
+    from napari_stroke.render.chart import chart_page
+    from napari_stroke.render.facsimile import facsimile_page
+
+    if kind == "chart":
+        write_page(chart_page(documents, solid=solid), path, scale)
+        return
+    height, width = documents[0].scan.shape
+    reduction = math.ceil(math.sqrt(height * width / _MOST_EMBEDDED_PIXELS))
+    if path.suffix.lower() == ".png":
+        check_png_size(width, height, scale)
+        reduction = max(int(1 / scale), 1)
+    shown = None if kind == "facsimile" else _photograph(documents[0], scan, band).whole(reduction)
+    beside = kind == "side-by-side"
+    write_page(
+        facsimile_page(documents[0], solid=solid, photograph=shown, beside=beside), path, scale
+    )

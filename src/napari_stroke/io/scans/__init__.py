@@ -1,0 +1,1 @@
+"""Readers of scans, one kind of file each."""

@@ -1,0 +1,1 @@
+"""A scan's pixels, read by window."""

@@ -1,0 +1,1 @@
+"""Suggested strokes and reused letters."""

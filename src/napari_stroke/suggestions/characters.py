@@ -1,0 +1,160 @@
+"""Suggested strokes: from a scan with no nodes to unreviewed characters."""
+
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.fit import fit_strokes
+from napari_stroke.follow.placing import PenPath, place_nodes, proposed_stroke
+from napari_stroke.limits import MAX_NODES, MAX_NODES_PER_STROKE
+from napari_stroke.model import Character, Document, Stroke, Window
+from napari_stroke.model.checks import check_bands
+from napari_stroke.model.edits import add_characters, set_settings
+from napari_stroke.progress import finish, stage
+from napari_stroke.scan.planes import Source, share_inside
+from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
+from napari_stroke.suggestions import grouping
+from napari_stroke.suggestions.appearance import Grid
+from napari_stroke.suggestions.clutter import uncovered, writing
+from napari_stroke.suggestions.coverage import Coverage, discs_of, pen_radius_of, strokes_in
+from napari_stroke.suggestions.pen_paths import pen_paths
+from napari_stroke.suggestions.skeleton import branches, skeleton_points
+from napari_stroke.suggestions.training_areas import shows_ink, study, teachers_near
+
+_MARGIN = 40  # pen radii round the region, so that a letter on its border is found whole
+_LEAST_INSIDE = 0.4
+
+
+def suggest(
+    image: Any,
+    document: Document | None = None,
+    *,
+    region: tuple[int, int, int, int] | None = None,
+    bands: Sequence[int] | None = None,
+    pen_width: float | None = None,
+) -> Document:
+    """Find the strokes on a scan without any nodes, for a person to review.
+
+    Parameters
+    ----------
+    image : array_like or Scan
+        As for `restore`.
+    document : Document, optional
+        Earlier work on this scan. Its clicked and accepted strokes teach what the ink and the pen
+        look like. None of its strokes is changed or suggested again, even if it was rejected.
+    region : (top, left, bottom, right), optional
+        Suggest only the characters that lie mostly here.
+    bands : sequence of int, optional
+        Use only these bands, counted from 0.
+    pen_width : float, optional
+        The pen's usual width in pixels. By default it is measured.
+
+    Returns
+    -------
+    Document
+        The earlier work, and the suggestions as characters with the status "unreviewed".
+
+    Raises
+    ------
+    StrokeError
+        If the image or a setting cannot be used, or the document is for a scan of another size.
+    """
+    scan = as_scan(image)
+    document = document or Document(scan.info)
+    check_same_grid(scan, document.scan)
+    document = set_settings(
+        document,
+        bands=document.settings.bands if bands is None else tuple(int(band) for band in bands),
+        pen_width=document.settings.pen_width if pen_width is None else pen_width,
+    )
+    window = None if region is None else Window(*(int(side) for side in region))
+    return add_characters(document, finish(suggest_characters(scan, document, window)))
+
+
+def suggest_characters(
+    scan: Scan, document: Document, region: Window | None = None
+) -> Generator[float, None, list[Character]]:
+    """Find the writing in `region`, by default everywhere, that `document` does not have yet.
+
+    Yields progress from 0 to 1 and returns fitted, unreviewed characters, to be added with
+    `add_characters`. Closing the generator cancels it.
+    """
+    whole = Window.whole(scan.shape)
+    region = (region or whole).overlap(whole)
+    if region.is_empty:
+        raise StrokeError("That region is off the scan. Choose one on it.")
+    check_bands(document.settings, scan.band_count)
+    source = Source(scan, document.settings.bands)
+    teachers = teachers_near(document, region)
+    model = yield from stage(study(source, region, teachers, document.settings.pen_width), 0, 0.3)
+    if model is None:
+        return []
+
+    grid, radius = model.grid, model.grid.radius
+    area = Window.around(np.reshape(region, (2, 2)), _MARGIN * radius * grid.step).overlap(whole)
+    points = yield from stage(skeleton_points(source, area, model), 0.3, 0.7)
+    found = branches(points, radius)
+    yield 0.72
+    paths = pen_paths(found, radius)
+    yield 0.74
+    trusted = np.vstack([np.empty((0, 2)), *(stroke.points for stroke in teachers)])
+    paths = _new_parts(writing(paths, radius, grid.from_scan(trusted, area)), document, area, grid)
+    yield 0.76
+    characters = []
+    for group in grouping.characters([path.points for path in paths], radius):
+        lines = [grid.to_scan(place_nodes(paths[index], radius), area) for index in group]
+        if share_inside(np.vstack(lines), region) >= _LEAST_INSIDE:
+            allowed = [nodes for nodes in lines if len(nodes) <= MAX_NODES_PER_STROKE]
+            strokes = tuple(proposed_stroke(nodes, scan.shape) for nodes in allowed)
+            characters.append(Character(0, strokes, status="unreviewed"))
+    fitted = yield from stage(fit_characters(scan, document, characters), 0.78, 1)
+    return _with_strokes(fitted, (s for c in fitted for s in c.strokes if shows_ink(s)))
+
+
+def fit_characters(
+    scan: Scan, document: Document, characters: Sequence[Character]
+) -> Generator[float, None, list[Character]]:
+    """Fit new characters among those of `document`. Yields progress from 0 to 1."""
+    joined = add_characters(document, characters)
+    if sum(len(stroke.nodes) for stroke in joined.strokes) > MAX_NODES:
+        raise StrokeError(f"That would make over {MAX_NODES:,} nodes. Choose a smaller region.")
+    ids = [stroke.id for stroke in joined.strokes[len(document.strokes) :]]
+    strokes = []
+    for stroke in fit_strokes(scan, joined, ids):
+        strokes.append(stroke)
+        yield len(strokes) / len(ids)
+    return list(joined.with_strokes(strokes).characters[len(document.characters) :])
+
+
+def not_yet_drawn(characters: Sequence[Character], drawn: Sequence[Stroke]) -> list[Character]:
+    """The characters without those of their strokes that mostly lie on the `drawn` ones."""
+    strokes = [stroke for character in characters for stroke in character.strokes]
+    if not strokes or not drawn:
+        return list(characters)
+    radius = pen_radius_of(strokes)
+    marks = Coverage(drawn, radius)
+    new = (s for s in strokes if marks.cover(discs_of(s, radius)[:, :2]).mean() < 0.6)
+    return _with_strokes(characters, new)
+
+
+def _new_parts(
+    paths: Iterable[PenPath], document: Document, area: Window, grid: Grid
+) -> list[PenPath]:
+    """What is left of the paths beside the document's strokes, rejected ones included."""
+    pen_radius = grid.radius * grid.step
+    existing = Coverage(strokes_in(document.characters, area), pen_radius)
+    parts: list[PenPath] = []
+    for path in paths:
+        covered = existing.cover(grid.to_scan(path.points[:, :2], area), 0.5 * pen_radius)
+        parts += uncovered(path, covered, grid.radius)
+    return parts
+
+
+def _with_strokes(characters: Sequence[Character], strokes: Iterable[Stroke]) -> list[Character]:
+    """The characters with only these strokes, leaving out those that have none."""
+    ids = {stroke.id for stroke in strokes}
+    thinned = (replace(c, strokes=tuple(s for s in c.strokes if s.id in ids)) for c in characters)
+    return [character for character in thinned if character.strokes]

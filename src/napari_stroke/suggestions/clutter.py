@@ -1,0 +1,84 @@
+"""Which pen paths are worth suggesting: those that look like writing and are not there yet."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from napari_stroke.follow.placing import PenPath
+from napari_stroke.model import Floats
+from napari_stroke.scan.planes import Mask
+from napari_stroke.suggestions.grouping import touching
+from napari_stroke.suggestions.skeleton import RADIUS, STRENGTH
+
+_CHANCE_STRENGTH = 0.28  # what a chain of stains reaches
+_WEAK = (0.31, 0.41)  # below these strengths a figure is wholly, or partly, clutter
+_SMALLEST_DOT = 1.2  # the area of a speck, in units in which a full dot of the pen has 2
+_FARTHEST_FROM_WRITING = 80.0  # pen radii
+_SHORTEST_CRACK = 25.0  # pen radii from end to end
+_JAGGED = 0.25  # pen radii from the smoothed course, most of the way
+_LONGEST_CROSSING = 7.0  # pen radii that a new stroke may run over an old one
+_SHORTEST_REMAINDER = 2.5
+
+
+def writing(paths: Sequence[PenPath], pen_radius: float, trusted: Floats) -> list[PenPath]:
+    """The paths that belong to writing, given (n, 2) points that are known to.
+
+    Stains and letters overlap in every measure that one figure offers. So a figure must lie near
+    one that is beyond doubt, and the more clutter there is, the more is asked of both.
+    """
+    if not paths:
+        return []
+    figures = touching([path.points for path in paths], pen_radius)
+    points = [np.vstack([paths[index].points for index in figure]) for figure in figures]
+    lengths = np.array([len(part) / pen_radius + 2 for part in points])
+    strengths = [np.percentile(part[:, STRENGTH], 80) for part in points]
+    cracks = np.array([_is_crack([paths[i] for i in figure], pen_radius) for figure in figures])
+    weakness = np.maximum(np.interp(strengths, _WEAK, (1, 0)), cracks)
+    clutter = np.average(weakness, weights=lengths) ** 2
+    surplus = [np.maximum(part[:, STRENGTH] - _CHANCE_STRENGTH, 0).sum() for part in points]
+    merits = np.array(surplus) / pen_radius
+
+    certain = [points[k][:, :2] for k in np.flatnonzero((merits > 0.5 + 6 * clutter) & ~cracks)]
+    landmarks = KDTree(np.vstack([trusted, *certain]))
+    return [
+        paths[index]
+        for figure, part, merit, length in zip(figures, points, merits, lengths, strict=True)
+        if merit + 0.02 * length >= 0.7 * clutter
+        and np.median(part[:, RADIUS]) ** 2 * length >= _SMALLEST_DOT * pen_radius**2
+        and landmarks.query(part[::4, :2])[0].min() < _FARTHEST_FROM_WRITING * pen_radius
+        for index in figure
+    ]
+
+
+def uncovered(path: PenPath, covered: Mask, pen_radius: float) -> Iterator[PenPath]:
+    """What is left of a path whose `covered` points lie on older strokes. It may cross them."""
+    if not covered.any():
+        yield path
+        return
+    shortest = _SHORTEST_REMAINDER * pen_radius
+    new = np.zeros_like(covered)
+    previous = None
+    for (run,) in ndimage.find_objects(ndimage.label(~covered)[0]):
+        if run.stop - run.start >= shortest:
+            crosses = previous is not None and run.start - previous < _LONGEST_CROSSING * pen_radius
+            new[previous if crosses else run.start : run.stop] = True
+            previous = run.stop
+    for (run,) in ndimage.find_objects(ndimage.label(new)[0]):
+        yield PenPath(path.points[run], path.landmarks)
+
+
+def _is_crack(figure: Sequence[PenPath], pen_radius: float) -> bool:
+    """Whether it mostly runs far in a zigzag. So may a cursive word, which only proves nothing."""
+    jagged = 0
+    for path in figure:
+        points = path.points[:, :2]
+        if np.hypot(*(points[-1] - points[0])) > _SHORTEST_CRACK * pen_radius:
+            close, smooth = (
+                ndimage.gaussian_filter1d(points, sigma * pen_radius, axis=0, mode="nearest")
+                for sigma in (0.5, 3)
+            )
+            if np.median(np.hypot(*(close - smooth).T)) > _JAGGED * pen_radius:
+                jagged += len(points)
+    return jagged > 0.6 * sum(len(path.points) for path in figure)

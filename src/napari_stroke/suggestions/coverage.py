@@ -1,0 +1,58 @@
+"""Where the strokes of a document already lie."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from napari_stroke.model import Character, Floats, Stroke, Window
+from napari_stroke.model.polyline import resampled
+from napari_stroke.render.measurements import usual_radius
+from napari_stroke.scan.planes import Mask
+from napari_stroke.suggestions.appearance import Grid
+
+
+def discs_of(stroke: Stroke, pen_radius: float, *, seen_only: bool = False) -> Floats:
+    """Closely spaced (row, column, radius) along the fit or, without one, along the nodes."""
+    spacing = 0.4 * pen_radius
+    if stroke.fit is None:
+        points = resampled(stroke.points, spacing)
+        return np.column_stack([points, np.full(len(points), pen_radius)])
+    spline = stroke.fit.spline
+    t = spline.parameter_at(np.linspace(0, spline.length, int(spline.length / spacing) + 2))
+    return spline(t[~stroke.fit.is_inferred(t)] if seen_only else t)
+
+
+def pen_radius_of(strokes: Iterable[Stroke]) -> float:
+    """The usual radius of those strokes that are fitted, and at least 1 px."""
+    return max(usual_radius(stroke.fit for stroke in strokes if stroke.fit), 1.0)
+
+
+def strokes_in(characters: Iterable[Character], window: Window) -> list[Stroke]:
+    """The strokes of these characters that may reach into `window`."""
+    strokes = (stroke for character in characters for stroke in character.strokes)
+    placed = (s for s in strokes if s.nodes and np.isfinite(s.points).all())
+    return [stroke for stroke in placed if not stroke.window.overlap(window).is_empty]
+
+
+class Coverage:
+    """The discs of some strokes, to be asked which points they cover."""
+
+    def __init__(
+        self, strokes: Iterable[Stroke], pen_radius: float, *, seen_only: bool = False
+    ) -> None:
+        parts = [discs_of(s, pen_radius, seen_only=seen_only) for s in strokes if s.nodes]
+        discs = np.vstack([np.empty((0, 3)), *parts])
+        self._tree = KDTree(discs[:, :2])
+        self._radii = np.append(discs[:, 2], 0)  # the tree's index for "none" is one past the end
+        self._reach = self._radii.max() + 1
+
+    def cover(self, points: Floats, margin: float = 0.0) -> Mask:
+        """Which of the (..., 2) points lie on a stroke or within `margin` pixels of one."""
+        distance, nearest = self._tree.query(points, distance_upper_bound=self._reach + margin)
+        return distance <= self._radii[nearest] + margin
+
+    def mask(self, window: Window, grid: Grid) -> Mask:
+        """Which working pixels of `window` lie on a stroke."""
+        pixels = np.moveaxis(np.indices([size // grid.step for size in window.shape]), 0, -1)
+        return self.cover(grid.to_scan(pixels, window))

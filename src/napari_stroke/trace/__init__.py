@@ -1,1 +1,0 @@
-"""Paths between nodes, suggested strokes and reused letters."""
