@@ -25,9 +25,9 @@ from napari_stroke.cli.console import (
 from napari_stroke.cli.restore import Choices, read_inputs
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit.strokes import usable_cores
+from napari_stroke.io.export_mark import is_export
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.nodes.nodes_csv import is_node_file
-from napari_stroke.io.overwriting import is_export
 from napari_stroke.io.reading import one_line
 from napari_stroke.io.scans.array_scan import is_zarr
 from napari_stroke.io.scans.scan_file import SCAN_SUFFIXES, is_scan_file, scan_name

@@ -10,7 +10,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
 from napari_stroke.io.exports.export import log_caveats
 from napari_stroke.io.exports.tables import write_distances
-from napari_stroke.io.overwriting import protect_nodes, protect_scans
+from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.reading import one_line
 
 
@@ -33,8 +33,7 @@ def compare_command(
     if len(set(names)) < len(names):
         names = [path.as_posix().removesuffix(DOCUMENT_SUFFIX) for path in paths]
     documents = {name: read_document(path) for name, path in zip(names, paths, strict=True)}
-    protect_scans(out, [document.scan for document in documents.values()])
-    protect_nodes(out)
+    check_replaceable(out, list(documents.values()))
     count = write_distances(documents, out)
     for document in documents.values():
         log_caveats(document)

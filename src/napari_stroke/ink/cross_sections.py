@@ -9,8 +9,9 @@ import numpy as np
 from napari_stroke.compiled import compiled
 from napari_stroke.ink.ink_map import Pixels, read_filled
 from napari_stroke.ink.mix import SHRINKAGE, discriminant
-from napari_stroke.ink.numerics import bilinear, lengths_along, linear
+from napari_stroke.ink.numerics import bilinear, linear
 from napari_stroke.model import Floats, Window
+from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.scan.scan import Scan
 
 # The pen radii that are tried, in pixels. Doubling the resolution maps the ladder onto itself.
@@ -60,7 +61,7 @@ def survey_stroke(
 
     A `radius` that is given is not searched for.
     """
-    along = lengths_along(np.array(points))
+    along = arc_lengths(points)
 
     def survey(radii: Floats) -> tuple[Survey, float]:
         reach = (2 + _SLIP) * radii[-1] + 1

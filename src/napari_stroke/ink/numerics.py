@@ -1,6 +1,5 @@
 """Small numerical tools for compiled code, where NumPy's own are missing or slow to compile."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -54,16 +53,6 @@ def quantile(values: Floats, share: float, scratch: Floats) -> float:
     before = int(position)
     after = min(before + 1, count - 1)
     return scratch[before] + (position - before) * (scratch[after] - scratch[before])
-
-
-@compiled
-def lengths_along(points: Floats) -> Floats:
-    """The length of a polyline from its start to each of its (row, column) points."""
-    along = np.zeros(len(points))
-    for i in range(1, len(points)):
-        leg = math.hypot(points[i, 0] - points[i - 1, 0], points[i, 1] - points[i - 1, 1])
-        along[i] = along[i - 1] + leg
-    return along
 
 
 @compiled

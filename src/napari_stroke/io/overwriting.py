@@ -1,52 +1,41 @@
-"""Which files an export must not replace."""
+"""The guard against overwriting: which files a result must not replace."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import tifffile
-
 from napari_stroke.errors import StrokeError
+from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, check_holds_no_edits
+from napari_stroke.io.export_mark import file_head, is_export
 from napari_stroke.io.nodes.nodes_csv import is_node_file, read_nodes
 from napari_stroke.io.scans import signatures
-from napari_stroke.model import Document, ScanInfo
-
-SOFTWARE = "napari-stroke export"  # in every PNG and TIFF that an export writes
+from napari_stroke.model import Document
 
 
-def is_export(path: Path) -> bool:
-    """Whether `path` is a PNG or TIFF that an export wrote."""
-    head = _head(path)
-    if head.startswith(signatures.TIFF):
-        with suppress(Exception), tifffile.TiffFile(path) as tiff:  # a damaged one is not ours
-            return tiff.pages.first.software == SOFTWARE
-    return head.startswith(signatures.PNG) and b"tEXtSoftware\0" + SOFTWARE.encode() in head
+def check_replaceable(
+    path: Path, documents: Sequence[Document], inputs: Sequence[Path] = (), *, nodes: bool = False
+) -> None:
+    """Raise a `StrokeError` unless a result made from `documents` may be written to `path`.
 
-
-def protect_scans(path: Path, scans: Iterable[ScanInfo]) -> None:
-    """Raise a `StrokeError` if `path` is one of these scans, or any image that is not an export.
-
-    The second rule covers a scan that has been renamed, and the scans of other documents.
+    It may replace an earlier result, but no scan, none of the other `inputs`, no edited document
+    and no nodes. Only if it is itself a file of `nodes` may it replace an earlier state of them.
     """
-    for source in (source for scan in scans for source in scan.paths):
+    for source in (*inputs, *(file for document in documents for file in document.scan.paths)):
         with suppress(OSError):
             if path.samefile(source):
-                raise StrokeError(
-                    f"{path} is the scan, and an export never replaces it. Choose another name."
-                )
-    if _head(path).startswith(signatures.IMAGES) and not is_export(path):
+                what = "an input" if source in inputs else "the scan"
+                raise StrokeError(f"{path} is {what}: this would replace it. Choose another name.")
+    if is_export(path):
+        return
+    # This covers a scan that has been renamed, and the scans of other documents.
+    if file_head(path).startswith(signatures.IMAGES):
         raise StrokeError(
             f"{path} is an image that napari-stroke did not export, so it may be a scan. "
             "Choose another name, or delete that file first."
         )
-
-
-def protect_nodes(path: Path, replacement: Document | None = None) -> None:
-    """Raise a `StrokeError` if `path` holds nodes, as NAME.csv beside a scan usually does.
-
-    They may give way to the nodes of a `replacement` that is a later state of the same work.
-    """
-    if is_node_file(path) and not (replacement and _shares_a_node(path, replacement)):
+    if path.name.endswith(DOCUMENT_SUFFIX):
+        check_holds_no_edits(path, documents[0])
+    elif is_node_file(path) and not (nodes and _shares_a_node(path, documents[0])):
         raise StrokeError(
             f"{path} holds nodes, which would be lost. Choose another name, or delete that file."
         )
@@ -59,11 +48,3 @@ def _shares_a_node(path: Path, document: Document) -> bool:
         return False
     own = {(node.row, node.column) for stroke in document.strokes for node in stroke.nodes}
     return any((n.row, n.column) in own for c in characters for s in c.strokes for n in s.nodes)
-
-
-def _head(path: Path) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            return stream.read(1024)
-    except OSError:  # there is no such file, or the write will say what is wrong
-        return b""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from napari_stroke.model import Floats
+from napari_stroke.model.spline import Floats
 
 
 def arc_lengths(points: Floats) -> Floats:

@@ -106,6 +106,10 @@ class Spline:
         t, lengths = self._arc_table
         return np.interp(np.asarray(length, dtype=float), lengths, t)
 
+    def discs(self, per_span: int = 32) -> Floats:
+        """(row, column, radius) at every 1 / `per_span` of `t`, from end to end."""
+        return self(np.linspace(0, self.spans, per_span * self.spans + 1))
+
     def flatten(self, tolerance: float) -> Floats:
         """Values of `t` whose discs, joined by straight lines, stay within `tolerance` px."""
         bend = np.diff(self._control, 2, axis=0)

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from napari_stroke.model.polyline import arc_lengths, resampled
 from napari_stroke.model.settings import Settings
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.window import Window
@@ -107,3 +108,13 @@ class Stroke:
     def window(self) -> Window:
         """A window that holds the fitted stroke or, without a fit, its nodes."""
         return self.fit.spline.window if self.fit else Window.around(self.points, 0)
+
+    def discs(self, spacing: float, radius: float = 0.0, *, seen_only: bool = False) -> Floats:
+        """(row, column, radius), at most `spacing` apart. With no fit they follow the nodes."""
+        if self.fit is None:
+            return resampled(np.insert(self.points, 2, radius, axis=1), spacing)
+        per_span = int(np.diff(arc_lengths(self.fit.spline.control)).max() / spacing) + 1
+        discs = self.fit.spline.discs(per_span)
+        return (
+            discs[~self.fit.is_inferred(np.arange(len(discs)) / per_span)] if seen_only else discs
+        )

@@ -12,6 +12,7 @@ import shapely
 
 from napari_stroke.compiled import compiled
 from napari_stroke.model import Floats
+from napari_stroke.model.polyline import arc_lengths
 
 _CORNER = 0.6  # radians; round a disc, an outline fine enough to be fitted turns by less
 _SAMPLES_PER_TOLERANCE = 1 / 12
@@ -41,7 +42,7 @@ def bezier_ring(ring: shapely.LinearRing, tolerance: float) -> Floats:
 
 def _fit_run(points: Floats, tolerance: float, *, closed: bool) -> Floats:
     """The control points, but for the first, of curves along a run without corners."""
-    arc = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    arc = arc_lengths(points)
     # A chord that reaches equally far both ways is parallel to the tangent.
     reach = tolerance / _SAMPLES_PER_TOLERANCE
     ahead, behind = (

@@ -11,7 +11,6 @@ import numpy as np
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.model import Character, Document, Floats
-from napari_stroke.render.measurements import sample_discs
 from napari_stroke.render.upright import upright_character
 
 # In units of the skeleton's root-mean-square distance from its centre.
@@ -65,7 +64,7 @@ def most_similar(document: Document, character_id: int) -> list[tuple[int, float
 def _shape_map(character: Character) -> Floats:
     if not character.fits:
         raise StrokeError(f"Character {character.id} has no restored stroke. Restore it first.")
-    chains = [sample_discs(fit.spline, 16)[:, :2] @ [1, 1j] for fit in character.fits]
+    chains = [fit.spline.discs(16)[:, :2] @ [1, 1j] for fit in character.fits]
     places = np.concatenate([(chain[1:] + chain[:-1]) / 2 for chain in chains])
     steps = np.concatenate([np.diff(chain) for chain in chains])
     lengths = np.array([np.abs(np.diff(chain)).sum() for chain in chains])

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from napari_stroke.model import Fit, Floats, Spline
-
-_STEPS_PER_SPAN = 32
+from napari_stroke.model import Fit, Spline
 
 
 @dataclass(frozen=True)
@@ -40,11 +38,6 @@ class Measurements:
     box_width: float
 
 
-def sample_discs(spline: Spline, steps_per_span: int = _STEPS_PER_SPAN) -> Floats:
-    """Closely spaced discs, which are the same whichever way the stroke was drawn."""
-    return spline(np.linspace(0, spline.spans, steps_per_span * spline.spans + 1))
-
-
 def usual_radius(fits: Iterable[Fit]) -> float:
     """The pen's median radius in pixels, or 1 if there are no fits."""
     radii = [fit.spline.control[:, 2] for fit in fits]
@@ -53,7 +46,7 @@ def usual_radius(fits: Iterable[Fit]) -> float:
 
 def measure(splines: Sequence[Spline]) -> Measurements:
     """Measure one or more strokes as a whole."""
-    chains = [sample_discs(spline) for spline in splines]
+    chains = [spline.discs() for spline in splines]
     # As complex numbers, whose angle runs clockwise from straight up.
     steps = [np.diff(chain[:, :2], axis=0) @ [-1, 1j] for chain in chains]
     moving = [step[np.abs(step) > 1e-7] for step in steps]

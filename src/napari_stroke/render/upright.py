@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.model import Character, ScanInfo, Spline
+from napari_stroke.model import Character, Floats, ScanInfo, Spline
 
 # For each EXIF orientation: reverse the rows, reverse the columns, and then swap the two.
 _TURNS = {
@@ -43,10 +44,16 @@ def upright_character(character: Character, scan: ScanInfo) -> Character:
     return replace(character, strokes=strokes)
 
 
-def _upright_spline(spline: Spline, scan: ScanInfo) -> Spline:
+def upright_matrix(scan: ScanInfo) -> Floats:
+    """The (3, 3) matrix that takes a stored (row, column, 1) to the upright one."""
     *reversals, swap = _TURNS[scan.orientation]
-    control = spline.control.copy()
+    matrix = np.eye(3)
     for axis, reverse in enumerate(reversals):
         if reverse:
-            control[:, axis] = scan.shape[axis] - 1 - control[:, axis]
-    return Spline(control[:, [1, 0, 2]] if swap else control)
+            matrix[axis, [axis, 2]] = -1, scan.shape[axis] - 1
+    return matrix[[1, 0, 2]] if swap else matrix
+
+
+def _upright_spline(spline: Spline, scan: ScanInfo) -> Spline:
+    matrix, control = upright_matrix(scan), spline.control
+    return Spline(np.c_[control[:, :2] @ matrix[:2, :2].T + matrix[:2, 2], control[:, 2]])

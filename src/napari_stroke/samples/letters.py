@@ -11,6 +11,7 @@ from scipy.interpolate import CubicSpline
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.model import Floats, Spline
+from napari_stroke.model.polyline import arc_lengths
 
 ALPHABET = "אבגדהוזחטיכלמנסעפצקרשת"
 WORD_DIVIDER = "·"
@@ -136,7 +137,7 @@ def _smooth_path(points: Floats, corners: list[int]) -> tuple[Floats, Floats]:
     pieces = [points[:1]]
     for first, last in pairwise(breaks):
         piece = points[first : last + 1]
-        arc = np.append(0, np.cumsum(np.linalg.norm(np.diff(piece, axis=0), axis=1)))
+        arc = arc_lengths(piece)
         steps = np.linspace(0, last - first, _CONTROL_POINTS_PER_STEP * (last - first) + 1)[1:]
         curve = CubicSpline(arc, piece, bc_type="natural")
         pieces.append(curve(np.interp(steps, np.arange(len(piece)), arc)))

@@ -19,7 +19,7 @@ from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
 from napari_stroke.suggestions import grouping
 from napari_stroke.suggestions.appearance import Grid
 from napari_stroke.suggestions.clutter import uncovered, writing
-from napari_stroke.suggestions.coverage import Coverage, discs_of, pen_radius_of, strokes_in
+from napari_stroke.suggestions.coverage import Coverage, pen_radius_of, strokes_in
 from napari_stroke.suggestions.pen_paths import pen_paths
 from napari_stroke.suggestions.skeleton import branches, skeleton_points
 from napari_stroke.suggestions.training_areas import shows_ink, study, teachers_near
@@ -136,7 +136,7 @@ def not_yet_drawn(characters: Sequence[Character], drawn: Sequence[Stroke]) -> l
         return list(characters)
     radius = pen_radius_of(strokes)
     marks = Coverage(drawn, radius)
-    new = (s for s in strokes if marks.cover(discs_of(s, radius)[:, :2]).mean() < 0.6)
+    new = (s for s in strokes if marks.cover(s.discs(0.4 * radius)[:, :2]).mean() < 0.6)
     return _with_strokes(characters, new)
 
 

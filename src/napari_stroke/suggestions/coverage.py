@@ -6,21 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from napari_stroke.model import Character, Floats, Stroke, Window
-from napari_stroke.model.polyline import resampled
 from napari_stroke.render.measurements import usual_radius
 from napari_stroke.scan.planes import Mask
 from napari_stroke.suggestions.appearance import Grid
-
-
-def discs_of(stroke: Stroke, pen_radius: float, *, seen_only: bool = False) -> Floats:
-    """Closely spaced (row, column, radius) along the fit or, without one, along the nodes."""
-    spacing = 0.4 * pen_radius
-    if stroke.fit is None:
-        points = resampled(stroke.points, spacing)
-        return np.column_stack([points, np.full(len(points), pen_radius)])
-    spline = stroke.fit.spline
-    t = spline.parameter_at(np.linspace(0, spline.length, int(spline.length / spacing) + 2))
-    return spline(t[~stroke.fit.is_inferred(t)] if seen_only else t)
 
 
 def pen_radius_of(strokes: Iterable[Stroke]) -> float:
@@ -41,7 +29,9 @@ class Coverage:
     def __init__(
         self, strokes: Iterable[Stroke], pen_radius: float, *, seen_only: bool = False
     ) -> None:
-        parts = [discs_of(s, pen_radius, seen_only=seen_only) for s in strokes if s.nodes]
+        parts = [
+            s.discs(0.4 * pen_radius, pen_radius, seen_only=seen_only) for s in strokes if s.nodes
+        ]
         discs = np.vstack([np.empty((0, 3)), *parts])
         self._tree = KDTree(discs[:, :2])
         self._radii = np.append(discs[:, 2], 0)  # the tree's index for "none" is one past the end

@@ -15,7 +15,7 @@ from napari_stroke.scan.planes import Source
 from napari_stroke.scan.scan import Scan
 from napari_stroke.suggestions.appearance import Grid, appearance
 from napari_stroke.suggestions.characters import fit_characters
-from napari_stroke.suggestions.coverage import Coverage, discs_of, pen_radius_of, strokes_in
+from napari_stroke.suggestions.coverage import Coverage, pen_radius_of, strokes_in
 from napari_stroke.suggestions.learning import taught_pen
 from napari_stroke.suggestions.letter_matching import align
 
@@ -41,7 +41,7 @@ def reuse_letter(
     radius = pen_radius_of(strokes)
     grid, whole = Grid.for_pen(radius), Window.whole(scan.shape)
     source = Source(scan, document.settings.bands)
-    lines = [resampled(discs_of(stroke, radius)[:, :2], radius) for stroke in strokes]
+    lines = [resampled(stroke.discs(0.4 * radius)[:, :2], radius) for stroke in strokes]
 
     home = Window.around(np.vstack(lines), _SURROUNDINGS * radius).overlap(whole)
     seen = Coverage(strokes, radius, seen_only=True)

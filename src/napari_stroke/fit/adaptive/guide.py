@@ -6,8 +6,8 @@ import numpy as np
 
 from napari_stroke.compiled import compiled
 from napari_stroke.ink.ink_map import InkMap
-from napari_stroke.ink.numerics import lengths_along
 from napari_stroke.model import Floats, Stroke
+from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.model.spline import basis_matrix
 
 # In pen radii. A right angle drawn with knots this close bends more tightly than the pen is wide,
@@ -39,7 +39,7 @@ class Guide(NamedTuple):
 def make_guide(stroke: Stroke, ink: InkMap, pen: float) -> Guide:
     """Lay knots along the stroke's nodes, for a `pen` whose radius is given in cells."""
     points, held = ink.to_cells(stroke.points), ink.to_cells(held_values(stroke))
-    t = _parameters(lengths_along(points), held, KNOT_SPACING * pen)
+    t = _parameters(arc_lengths(points), held, KNOT_SPACING * pen)
     return Guide(points, held, t, _polyline(points, t, pen))
 
 

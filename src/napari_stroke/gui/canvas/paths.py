@@ -17,6 +17,7 @@ from napari_stroke.gui.canvas.view import (
     Shown,
 )
 from napari_stroke.model import Floats, Window
+from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.render.outlines import outline
 
 _COLOURS = {"unreviewed": PROPOSED_COLOUR, "rejected": REJECTED_COLOUR}
@@ -45,7 +46,7 @@ def stroke_paths(shown: Shown) -> list[Path]:
     discs = fit.spline(t)
     paths.append(Path("skeleton", discs[:, :2], colour, 0.5 * width))
     if fit.inferred and shown.status != "rejected":
-        lengths = np.append(0, np.cumsum(np.hypot(*(discs[1:, :2] - discs[:-1, :2]).T)))
+        lengths = arc_lengths(discs)
         for first, last in np.interp(fit.inferred, t, lengths):
             hatching = _hatching(discs, lengths, first, last, radius)
             paths.append(Path("inferred", hatching, INFERRED_COLOUR, 2.2 * width))

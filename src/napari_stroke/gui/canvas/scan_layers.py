@@ -13,23 +13,12 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.scan_display import contrast_limits, display_levels
 from napari_stroke.io.scans.fingerprint import pixel_fingerprint
 from napari_stroke.io.scans.scan_file import read_scan
-from napari_stroke.model import Floats, ScanInfo, Window
+from napari_stroke.model import Floats, Window
+from napari_stroke.render.upright import upright_matrix
 from napari_stroke.scan.band_names import natural_key
 from napari_stroke.scan.scan import Scan, as_scan, find_row_axis, join_scans
 
 _KEY = "napari-stroke scan"
-
-# For each EXIF orientation, what takes a stored (row, column) to the upright one, less the shift.
-_TURNS = {
-    1: [[1, 0], [0, 1]],
-    2: [[1, 0], [0, -1]],
-    3: [[-1, 0], [0, -1]],
-    4: [[-1, 0], [0, 1]],
-    5: [[0, 1], [1, 0]],
-    6: [[0, 1], [-1, 0]],
-    7: [[0, -1], [-1, 0]],
-    8: [[0, -1], [1, 0]],
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +37,7 @@ def scan_layer_data(scan: Scan) -> list[tuple[Any, dict[str, Any], str]]:
     levels = display_levels(scan)
     has_slider = scan.band_count > 1 and not scan.is_rgb
     affine = np.eye(3 + has_slider)
-    affine[-3:, -3:] = _upright(scan.info)
+    affine[-3:, -3:] = upright_matrix(scan.info)
     options = {
         "name": scan.info.name,
         "rgb": scan.is_rgb,
@@ -132,12 +121,6 @@ def show_band(viewer: Viewer, layers: Sequence[Image], scan: Scan, band: int) ->
         for axis, position in enumerate(world[:-2], start=viewer.dims.ndim - chosen.ndim):
             viewer.dims.set_point(axis, position)
     return True
-
-
-def _upright(info: ScanInfo) -> Floats:
-    turn = np.array(_TURNS[info.orientation], float)
-    shift = -np.minimum(turn, 0) @ (np.array(info.shape) - 1)
-    return np.vstack([np.column_stack([turn, shift]), [0, 0, 1]])
 
 
 def _in_band_order(layers: Sequence[Image]) -> list[Image]:

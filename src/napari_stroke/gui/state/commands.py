@@ -8,7 +8,7 @@ import numpy as np
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.state.session import Session
 from napari_stroke.limits import MAX_RADIUS
-from napari_stroke.model import Character, Document, Floats, Node, Status, Stroke, edits
+from napari_stroke.model import Character, Document, Node, Status, Stroke, edits
 from napari_stroke.model.undo import Selection
 
 REACH = 8  # pixels of the screen by which a click may miss
@@ -33,7 +33,7 @@ def stroke_at(
     for stroke in session.document.strokes:
         top, left, bottom, right = stroke.window if stroke.nodes else (0, 0, -np.inf, -np.inf)
         if top - reach <= row <= bottom + reach and left - reach <= column <= right + reach:
-            discs = _discs(stroke)
+            discs = stroke.discs(1)
             distances = np.hypot(discs[:, 0] - row, discs[:, 1] - column)
             if not (distances <= discs[:, 2] + reach).any() or distances.min() >= least:
                 continue
@@ -222,16 +222,6 @@ def _with_another(
     )
 
 
-def _discs(stroke: Stroke) -> Floats:
-    """(row, column, radius) about a pixel apart, along the fit or else along the nodes."""
-    if stroke.fit:
-        spline = stroke.fit.spline
-        return spline(spline.parameter_at(np.linspace(0, spline.length, int(spline.length) + 2)))
-    places = np.arange(len(stroke.nodes))
-    t = np.linspace(0, places[-1], 50 * len(places))
-    return np.column_stack([*(np.interp(t, places, axis) for axis in stroke.points.T), 0 * t])
-
-
 def _radius_at(session: Session, stroke: Stroke, index: int) -> float:
     if radius := stroke.nodes[index].radius:
         return radius
@@ -242,5 +232,5 @@ def _radius_at(session: Session, stroke: Stroke, index: int) -> float:
     )
     if fitted is None:
         raise StrokeError("The stroke has no width yet. Wait for its outline, or press Restore.")
-    discs = _discs(fitted)
+    discs = fitted.discs(1)
     return float(discs[np.argmin(np.hypot(*(discs[:, :2] - stroke.points[index]).T)), 2])

@@ -16,7 +16,6 @@ from napari_stroke.io.exports.png import save_png
 from napari_stroke.io.exports.tables import Cell, write_table
 from napari_stroke.io.file_names import FileNames
 from napari_stroke.model import Character, Document, Window
-from napari_stroke.render.measurements import sample_discs
 from napari_stroke.render.photograph import Photograph
 from napari_stroke.render.upright import upright_pixels
 
@@ -53,7 +52,7 @@ def write_crops(sources: Iterable[tuple[Document, Photograph]], folder: Path) ->
 
 
 def _window(character: Character, shape: tuple[int, int]) -> Window:
-    discs = np.concatenate([sample_discs(fit.spline) for fit in character.fits])
+    discs = np.concatenate([fit.spline.discs() for fit in character.fits])
     margin = discs[:, 2].max() + _MARGIN * np.median(discs[:, 2])
     return Window.around(discs, margin).overlap(Window.whole(shape))
 

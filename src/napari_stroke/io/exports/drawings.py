@@ -13,9 +13,9 @@ from PIL import Image, ImageColor
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
+from napari_stroke.io.export_mark import SOFTWARE
 from napari_stroke.io.exports.png import save_png
 from napari_stroke.io.exports.svg import write_svg
-from napari_stroke.io.overwriting import SOFTWARE
 from napari_stroke.render.drawing import Drawing, Group
 
 MAX_PNG_PIXELS = 500_000_000

@@ -14,7 +14,7 @@ from napari_stroke.io.exports.geojson import write_geojson
 from napari_stroke.io.exports.label_images import write_evidence, write_labels, write_mask
 from napari_stroke.io.exports.tables import write_ids, write_measurements
 from napari_stroke.io.nodes.nodes_csv import write_nodes
-from napari_stroke.io.overwriting import protect_nodes, protect_scans
+from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.scans.pixel_size import check_pixel_size
 from napari_stroke.model import Document
 from napari_stroke.render.photograph import Photograph
@@ -117,13 +117,13 @@ def export(
     given = {"band": band is not None, "by": by != "character", "scale": scale != 1}
     _check_options(kind, given | {"solid": solid, "y_up": y_up}, scale)
     _check_documents(documents, kind, scan)
-    protect_scans(path, [each.scan for each in documents])
+    check_replaceable(path, documents, nodes=kind == "nodes")
     first = documents[0]
     match kind:
         case "facsimile" | "overlay" | "side-by-side" | "chart":
             _write_drawing(documents, path, kind, scan, band, solid=solid, scale=scale)
         case "labels":
-            protect_nodes(ids := path.with_suffix(".ids.csv"))
+            check_replaceable(ids := path.with_suffix(".ids.csv"), documents)
             write_labels(first, path, by)
             write_ids(first, ids, by)
         case "mask":
@@ -133,10 +133,8 @@ def export(
         case "geojson":
             write_geojson(first, path, y_up=y_up)
         case "measurements":
-            protect_nodes(path)
             write_measurements(first, path)
         case "nodes":
-            protect_nodes(path, first)
             write_nodes(first, path)
         case "crops":
             write_crops(((each, _photograph(each, scan, band)) for each in documents), path)

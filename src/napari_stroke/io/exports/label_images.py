@@ -14,8 +14,8 @@ from PIL import Image
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
+from napari_stroke.io.export_mark import SOFTWARE
 from napari_stroke.io.exports.png import save_png
-from napari_stroke.io.overwriting import SOFTWARE
 from napari_stroke.model import Document, ScanInfo, Window
 
 _STRIP_ROWS = 256

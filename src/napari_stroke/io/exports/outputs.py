@@ -1,17 +1,11 @@
 """The files that `restore`, `batch` and `suggest` leave for one scan."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
-from napari_stroke.errors import StrokeError
-from napari_stroke.io.document.document_file import (
-    DOCUMENT_SUFFIX,
-    check_holds_no_edits,
-    write_unedited,
-)
+from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, write_unedited
 from napari_stroke.io.exports.label_images import write_evidence, write_labels
-from napari_stroke.io.overwriting import protect_scans
+from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.scans.scan_file import OUTPUT_IMAGES
 from napari_stroke.model import Document
 
@@ -23,13 +17,8 @@ def write_outputs(document: Document, folder: Path, inputs: Sequence[Path] = ())
     """
     paths = [folder / (document.scan.name + end) for end in (*OUTPUT_IMAGES, DOCUMENT_SUFFIX)]
     for path in paths:
-        for source in inputs:
-            with suppress(OSError):
-                if source.samefile(path):
-                    raise StrokeError(f"A result would replace {source}. Choose another folder.")
-        protect_scans(path, [document.scan])
+        check_replaceable(path, [document], inputs)
     labels, evidence, strokes = paths
-    check_holds_no_edits(strokes, document)
     write_unedited(document, strokes)  # first, because the images can be drawn again from it
     write_labels(document, labels)
     write_evidence(document, evidence)

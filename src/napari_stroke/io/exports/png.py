@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PIL import Image, PngImagePlugin
 
-from napari_stroke.io.overwriting import SOFTWARE
+from napari_stroke.io.export_mark import SOFTWARE
 
 
 def save_png(image: Image.Image, path: Path, pixel_size: float | None) -> None:

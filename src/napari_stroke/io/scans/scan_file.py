@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.io.overwriting import is_export
+from napari_stroke.io.export_mark import is_export
 from napari_stroke.io.reading import AnyPath, check_is_file, decoding
 from napari_stroke.io.scans import signatures
 from napari_stroke.io.scans.array_scan import is_zarr, read_npy, read_zarr
