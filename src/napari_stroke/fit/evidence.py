@@ -5,10 +5,11 @@ import numpy as np
 from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW, SPEED, frames
 from napari_stroke.fit.levels import measure_levels
-from napari_stroke.ink.ink_map import InkMap, Pixels
+from napari_stroke.ink.ink_map import InkMap
 from napari_stroke.ink.numerics import bilinear, quantile
 from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Doubt, Fit, Floats, Settings, Spline
+from napari_stroke.scan.planes import Plane
 
 _SPACING = 0.3  # between the cross-sections, in pen radii
 _REACH = 20  # sections on each side that tell how dark the ink is hereabouts
@@ -28,21 +29,20 @@ def judge(
     spline: Spline, ink: InkMap, pen: Pen, limits: tuple[float, float], settings: Settings
 ) -> Fit:
     """Add evidence and doubts to a spline. The `limits` of its radius are in pixels."""
-    radius = pen.radius / ink.cell
-    t, table = _sections(ink.to_cells(spline.control), _SPACING * radius)
+    radius = pen.radius / ink.grid.cell
+    t, table = _sections(ink.grid.to_cells(spline.control), _SPACING * radius)
     support, darkness = _support(ink.values, table, radius)
     is_patchy = np.count_nonzero(support > 0) < _PATCHY * len(t)
     is_suspect = (is_patchy and darkness < _FAINT) or not pen.is_known
     if is_suspect and _is_chance(ink.values, table, radius):
         support[:] = -1
-    if ink.missing is not None:
-        cells = np.clip(table[:, :2].round().astype(int), 0, np.array(ink.missing.shape) - 1)
-        support[ink.missing[tuple(cells.T)]] = -1
+    cells = np.clip(table[:, :2].round().astype(int), 0, np.subtract(ink.known.shape, 1))
+    support[~ink.known[*cells.T]] = -1
 
     doubts: list[Doubt] = []
     if np.count_nonzero(support > 0) < _LITTLE_INK * len(t):
         doubts.append("little ink")
-    radii = table[:, RADIUS] * ink.cell
+    radii = table[:, RADIUS] * ink.grid.cell
     at_a_limit = (radii < 1.02 * limits[0]) | (radii > 0.98 * limits[1])
     if np.count_nonzero(at_a_limit) > _AT_A_LIMIT * len(t):
         doubts.append("radius at a limit")
@@ -77,7 +77,7 @@ def _stretches_below_zero(t: Floats, values: Floats) -> tuple[tuple[float, float
 
 
 @compiled
-def _support(ink: Pixels, table: Floats, pen: float) -> tuple[Floats, float]:
+def _support(ink: Plane, table: Floats, pen: float) -> tuple[Floats, float]:
     """For each frame, above 0 if it shows ink; and the contrast of the stroke's best quarter."""
     count = len(table)
     levels = measure_levels(ink, table[::2].copy(), pen)
@@ -110,7 +110,7 @@ def _support(ink: Pixels, table: Floats, pen: float) -> tuple[Floats, float]:
 
 
 @compiled
-def _is_chance(ink: Pixels, table: Floats, pen: float) -> bool:
+def _is_chance(ink: Plane, table: Floats, pen: float) -> bool:
     """Whether the stroke differs from its flanks no more than they differ among themselves."""
     count = len(table)
     excess, noise, strips = np.zeros(count), np.zeros(3 * count), np.zeros(5)

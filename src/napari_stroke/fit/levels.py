@@ -6,9 +6,9 @@ import numpy as np
 
 from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW
-from napari_stroke.ink.ink_map import Pixels
 from napari_stroke.ink.numerics import bilinear, quantile
 from napari_stroke.model import Floats
+from napari_stroke.scan.planes import Plane
 
 # Reaches are counted in frames, which lie 0.6 pen radii apart.
 _GROUND_REACH = 5
@@ -39,7 +39,7 @@ class Levels(NamedTuple):
 
 
 @compiled
-def measure_levels(ink: Pixels, frames: Floats, pen: float) -> Levels:
+def measure_levels(ink: Plane, frames: Floats, pen: float) -> Levels:
     count = len(frames)
     flanks, cores, changes = np.zeros(2 * count), np.zeros(count), np.zeros(count)
     lanes, scratch = np.zeros(5), np.zeros(count + 4 * _GROUND_REACH + 2)

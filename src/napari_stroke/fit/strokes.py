@@ -18,6 +18,7 @@ from napari_stroke.fit.neighbours import Neighbourhood
 from napari_stroke.fit.paper import descent
 from napari_stroke.model import Document, Fit, Stroke, Window
 from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan, as_scan
 
 # Strokes are taken a block of the scan at a time, so that few ink maps are held at once and the
@@ -88,9 +89,10 @@ class _Job:
         check_bands(document.settings, scan.band_count)
         for stroke in strokes:
             check_nodes(stroke, scan.shape)
-        self._scan, self._document, self._settings = scan, document, document.settings
+        self._document, self._settings = document, document.settings
+        self._bands = Bands(scan, document.settings.bands)
         self._ids = {stroke.id for stroke in strokes}
-        self._around = Neighbourhood(scan, document)
+        self._around = Neighbourhood(self._bands, document)
         self._drafts: dict[int, Draft] = {}
         self._trails: dict[int, Trail] = {}
 
@@ -113,7 +115,7 @@ class _Job:
             corners = np.reshape([s.bounds for s in character.strokes], (-1, 2))
             window = Window.around(corners[np.isfinite(corners).all(axis=1)], 0)
             pen = self._around.pen(stroke)
-            return descent.fit_paper(self._scan, stroke, window, pen, self._settings)
+            return descent.fit_paper(self._bands, stroke, window, pen, self._settings)
         self._draft([stroke], map)
         return passes.history(self._drafts[stroke.id], *self._trails_near(stroke), self._settings)
 
@@ -129,7 +131,7 @@ class _Job:
     def _draft(self, strokes: Sequence[Stroke], each: _Map) -> None:
         def draft(stroke: Stroke) -> Draft:
             pen, given = self._around.pen(stroke), self._around.given_radius(stroke)
-            return passes.draft(self._scan, stroke, pen, given, self._settings)
+            return passes.draft(self._bands, stroke, pen, given, self._settings)
 
         missing = list({s.id: s for s in strokes if s.id not in self._trails}.values())
         self._survey(missing, each)
@@ -158,7 +160,7 @@ class _Job:
     def _fit_paper(self, stroke: Stroke) -> Fit:
         spline, pen = self.history(stroke).splines[-1], self._around.pen(stroke)
         margin = passes.MARGIN * pen.radius + spline.control[:, 2].max()
-        ink = passes.ink_round(self._scan, stroke, pen, self._settings, margin)
+        ink = passes.ink_round(self._bands, stroke, pen, margin)
         limits = descent.radius_limits(
             self._settings.paper, descent.scale_of(self._settings.paper, pen)
         )

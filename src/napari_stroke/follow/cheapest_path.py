@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from skimage.graph import MCP_Geometric
 
 from napari_stroke.compiled import compiled
+from napari_stroke.ink.lines import STEPS
 from napari_stroke.model import Floats
 
 # A king's and a knight's moves as (rows, columns), in order of angle.
-_HALF_TURN = [(0, 1), (1, 2), (1, 1), (2, 1), (1, 0), (2, -1), (1, -1), (1, -2)]
-MOVES = np.array(_HALF_TURN + [(-row, -column) for row, column in _HALF_TURN])
+_HALF_TURN = np.array(STEPS) // np.gcd.reduce(STEPS, axis=1)[:, None]
+MOVES = np.vstack([_HALF_TURN, -_HALF_TURN])
 HEADINGS = MOVES / np.linalg.norm(MOVES, axis=1, keepdims=True)
 
 

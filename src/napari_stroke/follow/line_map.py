@@ -12,15 +12,18 @@ from scipy import ndimage
 
 from napari_stroke.compiled import compiled
 from napari_stroke.follow.cheapest_path import HEADINGS
-from napari_stroke.ink.pen_at_nodes import NodePen
-from napari_stroke.model import Floats, Window
+from napari_stroke.ink.ink_map import read_ink_map
+from napari_stroke.ink.lines import ridges
+from napari_stroke.ink.pen import Pen
+from napari_stroke.model import Floats, Grid, Window
 from napari_stroke.model.polyline import resampled
-from napari_stroke.scan.planes import Plane, Source, filled
+from napari_stroke.scan.planes import Bands, Plane
 
 CELLS = 1.67  # to a pen radius
 _WIDEST_INK = 9.0  # anything wider is a stain, a hole or the backdrop
 _BLUR = 0.4
 _FLANKS = (2.0, 3.5)  # where ground is expected beside an ordinary line and a bold one
+_FLANK_SHARE = 0.45  # less than all, so that a line goes on through a crossing
 _FAINTEST = 0.3  # of the pen's contrast, for a stroke whose nodes all lie in gaps
 _DARKEST = 1.4  # of the contrast at the nodes
 
@@ -30,7 +33,7 @@ class LineMap:
 
     Parameters
     ----------
-    source, window, pen
+    bands, window, pen
     radius : float
         The map's unit of length in pixels: the pen's radius, or more for a coarser map.
     nodes : (n, 2) ndarray
@@ -38,6 +41,7 @@ class LineMap:
 
     Attributes
     ----------
+    grid : Grid
     ink : (row, column) ndarray
         0 on the ground, and about 1 on ink like that at the nodes.
     lines : (8, row, column) ndarray
@@ -49,36 +53,32 @@ class LineMap:
     """
 
     def __init__(
-        self, source: Source, window: Window, pen: NodePen, radius: float, nodes: Floats
+        self, bands: Bands, window: Window, pen: Pen, radius: float, nodes: Floats
     ) -> None:
         step = min(max(int(radius / CELLS / 2), 1), *window.shape)
-        mixed = filled(source.read(window, step, pen.weights[None])[0])
+        mixed, _, fine = read_ink_map(bands, window, pen.weights, step)
         # Whatever is much thinner than the pen, such as a crack, keeps only half its contrast.
         if (size := min(round(pen.radius / step), 7)) > 2:
             mixed = (mixed + _opened(mixed, size)) / 2
-        extent = step * np.array(mixed.shape)
-        shape = tuple(np.maximum(np.rint(extent * CELLS / radius).astype(int), 3).tolist())
-        self._corner, self._cell = np.subtract(window[:2], 0.5), extent / shape
-        coarse = _resized(mixed, shape)
+        self.grid = Grid(fine.window, min(radius / CELLS, min(fine.window.shape) / 3))
+        shape, zoom = self.grid.shape, self.grid.cell / step
+        coarse = _resized(mixed, shape, zoom)
         ground = _ground(coarse)
 
         smooth = ndimage.gaussian_filter(coarse - ground, _BLUR * CELLS)
-        at_nodes = sample(ndimage.maximum_filter(smooth, 3), self.to_cells(nodes))
+        at_nodes = sample(ndimage.maximum_filter(smooth, 3), self.grid.to_cells(nodes))
         dilution = pen.radius / radius
         level = max(float(np.percentile(at_nodes, 65)), _FAINTEST * dilution)
         # Clipping before any blur keeps a thin black crack fainter than a wide grey stroke.
-        capped = np.minimum(mixed, _resized(ground, mixed.shape) + _DARKEST * level / dilution)
-        excess = np.clip((_resized(capped, shape) - ground) / level, 0, _DARKEST)
+        capped = np.minimum(
+            mixed, _resized(ground, mixed.shape, 1 / zoom) + _DARKEST * level / dilution
+        )
+        excess = np.clip((_resized(capped, shape, zoom) - ground) / level, 0, _DARKEST)
         self.ink: Plane = ndimage.gaussian_filter(excess, _BLUR * CELLS)
         self.noise = float(np.diff(np.percentile(smooth[::2, ::2], [10, 50]))[0]) / level
-        self.lines = _lines(self.ink)
+        by_flank = [ridges(self.ink, flank * CELLS, share=_FLANK_SHARE) for flank in _FLANKS]
+        self.lines = np.maximum(*by_flank).clip(0, 1)
         self.claimed = np.zeros_like(self.lines)
-
-    def to_cells(self, points: Floats) -> Floats:
-        return (points - self._corner) / self._cell - 0.5
-
-    def to_pixels(self, cells: Floats) -> Floats:
-        return (cells + 0.5) * self._cell + self._corner
 
     def kept_inside(self, cells: Floats) -> Floats:
         return np.clip(cells, 0, np.subtract(self.ink.shape, 1))
@@ -111,8 +111,11 @@ def sample(plane: Plane, cells: Floats) -> Floats:
     return ndimage.map_coordinates(plane, cells.T, order=1, mode="nearest")
 
 
-def _resized(plane: Plane, shape: tuple[int, ...]) -> Plane:
-    return np.array(Image.fromarray(plane).resize((shape[1], shape[0]), Image.Resampling.BILINEAR))
+def _resized(plane: Plane, shape: tuple[int, ...], zoom: float) -> Plane:
+    """The plane in cells that are `zoom` times as large, counted from the same corner."""
+    height, width = np.minimum(np.multiply(shape, zoom), plane.shape).tolist()
+    image, box = Image.fromarray(plane), (0, 0, width, height)
+    return np.array(image.resize((shape[1], shape[0]), Image.Resampling.BILINEAR, box))
 
 
 def _opened(plane: Plane, size: int) -> Plane:
@@ -131,37 +134,6 @@ def _ground(mixed: Plane) -> Plane:
     floor = ndimage.uniform_filter(ndimage.grey_opening(smooth, size), size)
     # An opening runs along the troughs of the noise, and so lies below the ground's usual level.
     return floor + np.float32(np.percentile((smooth - floor)[::2, ::2], 40))
-
-
-def _line_kernel(heading: Floats) -> Floats:
-    """Weights that average along `heading`, two cells forwards and backwards."""
-    steps = np.arange(-2, 3)
-    weights = 1 - np.abs(steps) / 3.5
-    grid = np.moveaxis(np.indices((5, 5)) - 2, 0, -1)
-    shares = np.clip(1 - np.abs(grid[:, :, None] - steps[:, None] * heading), 0, 1).prod(axis=-1)
-    return shares @ weights / weights.sum()
-
-
-_KERNELS = [_line_kernel(heading) for heading in HEADINGS[:8]]
-
-
-def _lines(ink: Plane) -> NDArray[np.float32]:
-    rim = math.ceil(max(_FLANKS) * CELLS)
-    padded = np.pad(ink, rim, mode="edge")
-    height, width = ink.shape
-    lines = np.zeros((8, height, width), np.float32)
-    for line, heading, kernel in zip(lines, HEADINGS[:8], _KERNELS, strict=True):
-        along = ndimage.correlate(padded, kernel, mode="nearest")
-        for flank in _FLANKS:
-            down, across = np.rint(flank * CELLS * heading[::-1] * (1, -1)).astype(int)
-            left, middle, right = (
-                along[rim + side * down :, rim + side * across :][:height, :width]
-                for side in (-1, 0, 1)
-            )
-            # The inkier side counts more, so that the edge of a stain makes a poor line.
-            beside = 0.375 * np.maximum(left, right) + 0.125 * np.minimum(left, right)
-            np.maximum(line, middle - beside, out=line)
-    return np.minimum(lines, 1, out=lines)
 
 
 @compiled

@@ -1,6 +1,6 @@
 """Follow the ink between distant nodes. docs/tracing.md explains the method."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,11 +10,13 @@ import shapely
 from napari_stroke.follow.line_map import CELLS, LineMap, sample
 from napari_stroke.follow.placing import PenPath, place_nodes
 from napari_stroke.follow.route import LEAST_INK, find_route
-from napari_stroke.ink.pen_at_nodes import NodePen, learn_pen
+from napari_stroke.ink.pen import Pen
+from napari_stroke.ink.pen.at_nodes import pen_at_nodes
 from napari_stroke.limits import MAX_NODES_PER_STROKE
 from napari_stroke.model import Document, Floats, Node, Stroke, Window
+from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.model.polyline import resampled
-from napari_stroke.scan.planes import Source
+from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
 
 _STRETCHES_PER_MAP = 6
@@ -24,6 +26,8 @@ _LONGEST_CHORD = 4000.0  # px; this bounds how much of the scan is read
 _SHORTEST_CHORD = 2.0
 _LONGEST_FINE_CHORD = 60.0  # a longer one gets a coarser map, which bounds the time
 _MARGINS = (12.0, 32.0)  # the least and the most that is searched round the nodes
+
+_Others = Callable[[Window], list[Stroke]]  # the other strokes in a window
 
 
 def follow_ink(scan: Scan, document: Document, stroke_id: int) -> Stroke:
@@ -38,35 +42,21 @@ def follow_ink(scan: Scan, document: Document, stroke_id: int) -> Stroke:
 
 def follow_strokes(scan: Scan, document: Document, stroke_ids: Iterable[int]) -> Iterator[Stroke]:
     """`follow_ink` for each stroke in turn. Later ones keep off the ink that earlier ones took."""
-    source = Source(scan, document.settings.bands)
+    bands = Bands(scan, document.settings.bands)
     radius = document.settings.pen_width and document.settings.pen_width / 2
-    neighbours = _Neighbours(document)
+    nearby = NearbyStrokes(document.kept, scan.shape)
+    followed: dict[int, Stroke] = {}
+
+    def others(window: Window) -> list[Stroke]:
+        return [followed.get(s.id, s) for s in nearby.within(window) if s.id != stroke_id]
+
     for stroke_id in stroke_ids:
         stroke = document.stroke(stroke_id)
         # Backwards, so that added nodes do not renumber the runs that are left.
         for run in reversed(_runs(stroke)):
-            stroke = _follow_run(source, stroke, run, neighbours, radius)
-        neighbours.update(stroke)
+            stroke = _follow_run(bands, stroke, run, others, radius)
+        followed[stroke_id] = stroke
         yield stroke
-
-
-class _Neighbours:
-    """The nodes of the strokes that are kept, found by place."""
-
-    def __init__(self, document: Document) -> None:
-        strokes = [s for character in document.kept for s in character.strokes if s.nodes]
-        self._strokes = {stroke.id: stroke for stroke in strokes}
-        self._ids = np.array(list(self._strokes), dtype=int)
-        self._boxes = np.reshape([stroke.window for stroke in strokes], (-1, 4))
-
-    def update(self, stroke: Stroke) -> None:
-        self._strokes[stroke.id] = stroke
-
-    def near(self, window: Window, stroke: Stroke) -> list[Stroke]:
-        """The strokes other than `stroke` that may reach into `window`."""
-        touching = (self._boxes[:, :2] < window[2:]) & (self._boxes[:, 2:] > window[:2])
-        ids = self._ids[touching.all(axis=1) & (self._ids != stroke.id)]
-        return [self._strokes[stroke_id] for stroke_id in ids.tolist()]
 
 
 def _runs(stroke: Stroke) -> list[range]:
@@ -85,33 +75,33 @@ def _runs(stroke: Stroke) -> list[range]:
 
 
 def _follow_run(
-    source: Source, stroke: Stroke, run: range, neighbours: _Neighbours, radius: float | None
+    bands: Bands, stroke: Stroke, run: range, others: _Others, radius: float | None
 ) -> Stroke:
     points = stroke.points[run.start : run.stop + 1]
     chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
-    pen = _pen_near(source, stroke, points, chords.max(), neighbours, radius)
+    pen = _pen_near(bands, stroke, points, chords.max(), others, radius)
     if pen is None or chords.max() < _SHORTEST_CHORD * pen.radius:
         return stroke
     unit = max(pen.radius, float(chords.max()) / _LONGEST_FINE_CHORD)
     margin = unit * np.clip(1.2 * chords.max() / unit, *_MARGINS)
-    window = Window.around(points, margin).overlap(Window.whole(source.scan.shape))
-    lines = LineMap(source, window, pen, unit, points)
-    others = [other.points for other in neighbours.near(window, stroke)]
-    others += [stroke.points[: run.start + 1], stroke.points[run.stop :]]
-    known = lines.inked(lines.to_cells(np.concatenate([_segments(other) for other in others])))
+    window = Window.around(points, margin).overlap(bands.whole)
+    lines = LineMap(bands, window, pen, unit, points)
+    drawn = [other.points for other in others(window)]
+    drawn += [stroke.points[: run.start + 1], stroke.points[run.stop :]]
+    known = lines.inked(lines.grid.to_cells(np.concatenate([_segments(other) for other in drawn])))
     lines.claim(known)
 
     nodes = list(stroke.nodes[: run.start + 1])
-    before = lines.to_cells(stroke.points[max(run.start - 1, 0) : run.start + 1])
+    before = lines.grid.to_cells(stroke.points[max(run.start - 1, 0) : run.start + 1])
     for k, chord in zip(run, chords, strict=True):
         ends = stroke.points[k : k + 2]
         route = None
         if chord >= _SHORTEST_CHORD * unit:
-            route = find_route(lines, lines.to_cells(ends), before)
+            route = find_route(lines, lines.grid.to_cells(ends), before)
         if route is not None:
             nodes += _proposed_nodes(lines, route, unit, known)
         nodes.append(stroke.nodes[k + 1])
-        before = lines.to_cells(ends) if route is None else route
+        before = lines.grid.to_cells(ends) if route is None else route
         lines.claim(_segments(resampled(before, CELLS)))
     nodes += stroke.nodes[run.stop + 1 :]
     if not len(stroke.nodes) < len(nodes) <= MAX_NODES_PER_STROKE:
@@ -120,21 +110,21 @@ def _follow_run(
 
 
 def _pen_near(
-    source: Source,
+    bands: Bands,
     stroke: Stroke,
     points: Floats,
     chord: float,
-    neighbours: _Neighbours,
+    others: _Others,
     radius: float | None,
-) -> NodePen | None:
+) -> Pen | None:
     """Learn the pen at the clicked nodes nearest to `points`, of this stroke or any other."""
     distance = min(max(2 * chord, 150), 600)
-    nearby = [stroke, *neighbours.near(Window.around(points, distance), stroke)]
+    nearby = [stroke, *others(Window.around(points, distance))]
     nodes = np.array([(n.row, n.column) for s in nearby for n in s.nodes if not n.proposed])
     distances = np.linalg.norm(nodes[:, None] - points, axis=2).min(axis=1)
     nearest = np.argsort(distances, kind="stable")[:_TEACHING_NODES]
     reach = max(4 * radius if radius else min(0.5 * chord, 400), 24)
-    return learn_pen(source, nodes[nearest[distances[nearest] <= distance]], reach, radius)
+    return pen_at_nodes(bands, nodes[nearest[distances[nearest] <= distance]], reach, radius)
 
 
 def _segments(polyline: Floats) -> Floats:
@@ -149,8 +139,8 @@ def _proposed_nodes(lines: LineMap, route: Floats, radius: float, known: Floats)
     crossings = shapely.get_coordinates(met[shapely.get_type_id(met) == 0])
     bare = sample(lines.ink, route) < LEAST_INK
     gaps = np.flatnonzero(np.diff(bare, prepend=False, append=False)).reshape(-1, 2)
-    landmarks = lines.to_pixels(np.vstack([crossings, route[gaps.sum(axis=1) // 2 - 1]]))
-    points = resampled(lines.to_pixels(route), 1)
+    landmarks = lines.grid.to_pixels(np.vstack([crossings, route[gaps.sum(axis=1) // 2 - 1]]))
+    points = resampled(lines.grid.to_pixels(route), 1)
     # The pen measured at the nodes is on the thin side, because so many of them are ends.
     nodes = place_nodes(PenPath(points, landmarks), 1.3 * radius)
     # One that touches a clicked node would add nothing, and be hard to pick.

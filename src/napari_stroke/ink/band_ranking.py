@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.ink.mix import fisher_weights
-from napari_stroke.model import Document, Fit, Floats, Spline, Window
+from napari_stroke.model import Document, Fit, Floats, Grid, Spline, Window
 from napari_stroke.model.discs import covering_parameter
 from napari_stroke.scan.pixels import Pixels
+from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
 
 _MOST_STROKES = 120
@@ -49,13 +50,9 @@ def sample_ink(scan: Scan, document: Document) -> InkSamples:
     pairs = np.concatenate(
         [np.empty((2, scan.band_count, 0)), *(_sample(scan, document, fit) for fit in chosen)], 2
     )
-    has_data = np.isfinite(pairs).all(axis=0)
-    # A band with no data here at all must not take the other bands' pixels with it.
-    pairs = pairs[:, :, has_data[has_data.any(axis=1)].all(axis=0)]
     if pairs.shape[2] < _FEWEST_PIXELS:
         raise StrokeError("There is too little ink to compare bands. Restore a clear stroke first.")
-    ink, ground = np.nan_to_num(pairs)
-    return InkSamples(ink, ground)
+    return InkSamples(*pairs)
 
 
 def rank_bands(scan: Scan, samples: InkSamples) -> list[BandRank]:
@@ -106,25 +103,21 @@ def single_band(scan: Scan, band: int) -> Scan:
 
 
 def _mixed(scan: Scan, bands: list[int], weights: Floats, offset: float) -> Scan:
-    full, *overviews = (_Mix(p, bands, weights, offset) for p in (scan.pixels, *scan.overviews))
+    levels = (
+        Scan(p, replace(scan.info, shape=p.shape[1:])) for p in (scan.pixels, *scan.overviews)
+    )
+    full, *overviews = (_MixedPixels(Bands(level, bands), weights, offset) for level in levels)
     return Scan(full, replace(scan.info, band_names=("mix",), paths=(), fingerprint=""), overviews)
 
 
-class _Mix(Pixels):
-    def __init__(self, source: Pixels, bands: list[int], weights: Floats, offset: float) -> None:
-        self._source, self._offset = source, offset
-        self._terms = [(b, np.float32(w)) for b, w in zip(bands, weights, strict=True) if w]
-        self.shape = (1, *source.shape[1:])
-        self.dtype = np.dtype(np.float32)
+class _MixedPixels(Pixels):
+    def __init__(self, bands: Bands, weights: Floats, offset: float) -> None:
+        self._bands, self._weights, self._offset = bands, weights, np.float32(offset)
+        self.shape, self.dtype = (1, *bands.scan.shape), np.dtype(np.float32)
 
     def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
-        mix = np.full((1, *window.shape), self._offset, np.float32)
-        with np.errstate(over="ignore", invalid="ignore"):
-            for top in range(window.top, window.bottom, 256):
-                strip = window._replace(top=top, bottom=min(top + 256, window.bottom))
-                for band, weight in self._terms:
-                    mix[:, *strip.within(window)] += weight * self._source.read(strip, [band])
-        return mix
+        mix, known = self._bands.read(Grid(window), self._weights[None])
+        return np.where(known, mix + self._offset, np.nan)
 
 
 def _sample(scan: Scan, document: Document, fit: Fit) -> Floats:
@@ -134,13 +127,14 @@ def _sample(scan: Scan, document: Document, fit: Fit) -> Floats:
     window = outer.window.overlap(Window.whole(scan.shape))
     t = covering_parameter(core, window)
     ring = (covering_parameter(outer, window) >= 0) & (covering_parameter(inner, window) < 0)
-    ink = np.flatnonzero((t >= 0) & ~fit.is_inferred(t))
-    ground = np.flatnonzero(ring & (document.evidence(window=window) == 0))
+    values, known = Bands(scan).read(Grid(window))
+    ink = np.flatnonzero(known & (t >= 0) & ~fit.is_inferred(t))
+    ground = np.flatnonzero(known & ring & (document.evidence(window=window) == 0))
     count = min(len(ink), len(ground), _PIXELS_PER_STROKE)
     if not count:
         return np.empty((2, scan.band_count, 0))
     picked = np.array([s[np.arange(count) * len(s) // count] for s in (ink, ground)])
-    return np.stack([scan.read(window, [b]).ravel()[picked] for b in range(scan.band_count)], 1)
+    return values.reshape(len(values), -1)[:, picked].swapaxes(0, 1).astype(float)
 
 
 def _widened(spline: Spline, factor: float, least: float) -> Spline:

@@ -1,4 +1,4 @@
-"""How much each pixel looks like the middle of a long dark line of a given width."""
+"""How much each cell of an ink map looks like the middle of a line of a given width."""
 
 import math
 
@@ -7,42 +7,59 @@ from scipy import ndimage
 
 from napari_stroke.scan.planes import Plane
 
-# Eight directions and their opposites, each about two pixels long.
-_HALF_TURN = [(0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (2, -1), (2, -2), (1, -2)]
-_STEPS = _HALF_TURN + [(-down, -right) for down, right in _HALF_TURN]
+# Eight headings as (rows, columns), in order of angle. Each is about two cells long.
+STEPS = ((0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (2, -1), (2, -2), (1, -2))
+_BOTH_WAYS = (*STEPS, *((-down, -right) for down, right in STEPS))
+
+# Lengths are in pen radii.
+_BLUR, _FLANK = 0.55, 2.0
+_GROUND_PERCENTILE, _GROUND_REACH = 40, 6.0
+_CROSSWISE = 0.5  # the share that is lost of what a cell scores at right angles too, as specks do
+_TURNING = 0.5  # the cost of a turn, in mean gains
+_GRAIN_REACH, _GRAIN_MARGIN = 4.0, 2.5
 
 
-def line_strength(grey: Plane, radius: float, reach: float = 6.0) -> Plane:
-    """The contrast of the best gently curved dark line through each pixel.
+def ridges(ink: Plane, distance: float, floor: Plane | float = -np.inf, share: float = 1) -> Plane:
+    """For each of `STEPS`, the ink less a `share` of its higher flank, `distance` cells aside.
 
-    Parameters
-    ----------
-    grey : (row, column) ndarray
-    radius : float
-        The line's half-width, from about 1.5 to 5 pixels.
-    reach : float
-        How far the line is followed each way, in radii.
-
-    Returns
-    -------
-    (row, column) ndarray
-        In grey levels. It is 0 along an edge, which is lighter on one side only, and small in a
-        stain, which is dark in every direction and soon ends.
+    So an edge, which is lower on one side only, scores nothing. No flank counts below `floor`.
     """
-    depth = _valley_depths(grey, radius)
-    depth -= 0.5 * np.maximum(np.roll(depth, 4, axis=0), 0)
+    margin = math.ceil(distance)
+    padded = np.pad(ink, margin, mode="edge")
+    heights = np.empty((len(STEPS), *ink.shape), np.float32)
+    for height, (down, right) in zip(heights, STEPS, strict=True):
+        scale = distance / math.hypot(down, right)
+        row, column = round(right * scale), round(-down * scale)
+        flanks = _shifted(padded, margin, row, column), _shifted(padded, margin, -row, -column)
+        height[:] = ink - share * np.maximum(np.maximum(*flanks), floor)
+    return heights
+
+
+def line_strength(ink: Plane, radius: float, reach: float = 6.0) -> Plane:
+    """The contrast of the best gently curved line through each cell; small in a stain.
+
+    The line has a `radius` of about 1.5 to 5 cells, and is followed for `reach` radii each way.
+    """
+    # Without this floor, the ground between two white holes would be a line.
+    floor = local_percentile(ink, _GROUND_PERCENTILE, _GROUND_REACH * radius)
+    heights = ridges(smoothed(ink, _BLUR * radius), _FLANK * radius, floor)
+    heights -= _CROSSWISE * np.maximum(np.roll(heights, 4, axis=0), 0)
     # Averaging roots lets a faint line that goes on beat a dark one that stops.
-    roots = np.sqrt(np.maximum(depth, 0))
+    roots = np.sqrt(np.maximum(heights, 0))
     along = _best_path_mean(roots, max(2, round(reach * radius / 2.2)))
     return np.minimum(along, roots.max(axis=0)) ** 2
 
 
-def beyond_grain(lines: Plane, opposite: Plane, radius: float) -> Plane:
-    """Line strengths less what the grain explains, given those of the opposite polarity.
+def grain_of(opposite: Plane, radius: float) -> Plane:
+    """The strength that lines have by chance, from that of lines of the `opposite` polarity.
 
     Fibres, tissue and noise make as many light lines as dark ones. Writing does not.
     """
-    return np.maximum(lines - 2.5 * smoothed(opposite, 4 * radius), 0)
+    return smoothed(opposite, _GRAIN_REACH * radius)
+
+
+def beyond_grain(lines: Plane, grain: Plane) -> Plane:
+    return np.maximum(lines - _GRAIN_MARGIN * grain, 0)
 
 
 def smoothed(plane: Plane, sigma: float) -> Plane:
@@ -57,31 +74,15 @@ def local_percentile(plane: Plane, percentile: float, reach: float) -> Plane:
     return ndimage.uniform_filter(blocks[: plane.shape[0], : plane.shape[1]], step | 1)
 
 
-def _valley_depths(grey: Plane, radius: float) -> Plane:
-    """For each of eight directions, how much darker a pixel is than its darker flank."""
-    smooth = smoothed(grey, 0.55 * radius)
-    # Without this ceiling, the ground between two white holes would be a line.
-    ceiling = local_percentile(grey, 60, 6 * radius)
-    margin = math.ceil(2 * radius)
-    padded = np.pad(smooth, margin, mode="edge")
-    depths = np.empty((len(_HALF_TURN), *grey.shape), np.float32)
-    for depth, (down, right) in zip(depths, _HALF_TURN, strict=True):
-        scale = 2 * radius / math.hypot(down, right)
-        row, column = round(right * scale), round(-down * scale)
-        flanks = _shifted(padded, margin, row, column), _shifted(padded, margin, -row, -column)
-        depth[:] = np.minimum(np.minimum(*flanks), ceiling) - smooth
-    return depths
-
-
 def _best_path_mean(gains: Plane, steps: int) -> Plane:
     """The greatest mean gain of a path that goes `steps` steps each way and pays for turning."""
-    turning = 0.5 * gains.mean()
-    ahead = np.zeros((len(_STEPS), *gains.shape[1:]), np.float32)
+    turning = _TURNING * gains.mean()
+    ahead = np.zeros((len(_BOTH_WAYS), *gains.shape[1:]), np.float32)
     padded = np.pad(ahead[0], 2)
     for _ in range(steps):
         totals = (ahead.reshape(2, *gains.shape) + gains).reshape(ahead.shape)
-        for direction, step in enumerate(_STEPS):
-            turned = np.maximum(totals[direction - 1], totals[(direction + 1) % len(_STEPS)])
+        for direction, step in enumerate(_BOTH_WAYS):
+            turned = np.maximum(totals[direction - 1], totals[(direction + 1) % len(_BOTH_WAYS)])
             turned -= turning
             np.maximum(totals[direction], turned, out=padded[2:-2, 2:-2])
             ahead[direction] = _shifted(padded, 2, *step)

@@ -20,7 +20,10 @@ def check_replaceable(
     It may replace an earlier result, but no scan, none of the other `inputs`, no edited document
     and no nodes. Only if it is itself a file of `nodes` may it replace an earlier state of them.
     """
-    for source in (*inputs, *(file for document in documents for file in document.scan.paths)):
+    for source in (
+        *inputs,
+        *(Path(file) for document in documents for file in document.scan.paths),
+    ):
         with suppress(OSError):
             if path.samefile(source):
                 what = "an input" if source in inputs else "the scan"

@@ -2,6 +2,7 @@
 
 from napari_stroke.model.character import Character, Status
 from napari_stroke.model.document import Document, ScanInfo
+from napari_stroke.model.grid import Grid
 from napari_stroke.model.settings import Method, PaperSettings, Settings
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.stroke import Doubt, Fit, Node, Stroke
@@ -13,6 +14,7 @@ __all__ = [
     "Doubt",
     "Fit",
     "Floats",
+    "Grid",
     "Method",
     "Node",
     "PaperSettings",

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 
 class Window(NamedTuple):
@@ -31,6 +31,10 @@ class Window(NamedTuple):
         )
 
     @property
+    def centre(self) -> NDArray[np.float64]:
+        return np.add(self[:2], self[2:]) / 2
+
+    @property
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top, self.right - self.left
 
@@ -54,3 +58,14 @@ class Window(NamedTuple):
         top, left = max(self.top, other.top), max(self.left, other.left)
         bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
         return Window(top, left, max(top, bottom), max(left, right))
+
+    def part_at(self, centre: ArrayLike, shape: ArrayLike) -> "Window":
+        """A window of `shape` inside this one, as near to `centre` as it can be."""
+        size = np.minimum(shape, self.shape).astype(int)
+        corner = np.clip(np.round(np.subtract(centre, size / 2)), self[:2], self[2:] - size)
+        return Window(*np.append(corner, corner + size).astype(int).tolist())
+
+    def covers(self, points: ArrayLike) -> NDArray[np.bool_]:
+        """Which of the (..., 2) points lie on its pixels."""
+        pixels = np.add(points, 0.5)
+        return np.asarray(((pixels >= self[:2]) & (pixels < self[2:])).all(axis=-1))

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.model import Document, Window
+from napari_stroke.model import Document, Grid, Window
 from napari_stroke.render.upright import upright_pixels
-from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
+from napari_stroke.scan.planes import Bands
+from napari_stroke.scan.scan import Scan
 
 _SAMPLE_SIDE = 96
 
@@ -26,55 +26,49 @@ class Photograph:
             raise StrokeError(
                 f"The scan has no such band: it has {scan.band_count}. Choose among those."
             )
-        self._scan, self._info = scan, document.scan
-        self._in_colour = band is None and scan.is_rgb
-        fitted = [b for b in document.settings.bands or () if b < scan.band_count] or None
-        self._bands = [band] if band is not None else None if self._in_colour else fitted
+        self._info = document.scan
+        if band is None and scan.is_rgb:
+            self._bands, self._mixes = Bands(scan, range(3)), np.eye(3)
+        else:
+            fitted = [b for b in document.settings.bands or () if b < scan.band_count]
+            self._bands = Bands(scan, fitted if band is None else [band])
+            self._mixes = np.full((1, len(self._bands)), 1 / len(self._bands))
         self._black, self._white = self._levels(document)
 
     def crop(self, window: Window) -> Image.Image:
-        return Image.fromarray(upright_pixels(self._pixels(window), self._info))
+        return self._picture(Grid(window))
 
     def whole(self, reduction: int = 1) -> Image.Image:
-        """The whole scan, with about `reduction` times fewer pixels along each side."""
-        height, width = self._scan.shape
-        size = max(width // reduction, 1), max(height // reduction, 1)
-        rows = max(VALUES_AT_ONCE // (width * self._scan.band_count), 16)
-        # Narrowed strip by strip, so that the scan is never in memory at its full size.
-        narrow = Image.new("RGB" if self._in_colour else "L", (size[0], height))
-        for top in range(0, height, rows):
-            strip = Image.fromarray(self._pixels(Window(top, 0, min(top + rows, height), width)))
-            narrow.paste(strip.resize((size[0], strip.height), Image.Resampling.BOX), (0, top))
-        small = narrow.resize(size, Image.Resampling.BOX)
-        return Image.fromarray(upright_pixels(np.asarray(small), self._info))
+        """The whole scan, with `reduction` times fewer pixels along each side."""
+        return self._picture(Grid.centred(self._bands.whole, reduction))
 
-    def _pixels(self, window: Window) -> NDArray[np.uint8]:
-        bands = self._scan.read(window, self._bands)
-        values = np.moveaxis(bands, 0, -1) if self._in_colour else bands.mean(axis=0)
-        levels = (values - self._black) * (255 / (self._white - self._black))
-        return np.nan_to_num(levels.clip(0, 255), nan=255).round().astype(np.uint8)
+    def _picture(self, grid: Grid) -> Image.Image:
+        strips = []
+        for values, known in self._bands.strips(grid, self._mixes):
+            levels = (values - self._black) * (255 / (self._white - self._black))
+            strips.append(np.where(known, levels.clip(0, 255), 255).round().astype(np.uint8))
+        pixels = np.concatenate(strips, axis=1)
+        pixels = np.moveaxis(pixels, 0, -1) if len(pixels) == 3 else pixels[0]
+        return Image.fromarray(upright_pixels(pixels, self._info))
 
     def _levels(self, document: Document) -> tuple[float, float]:
-        if self._scan.pixels.dtype == np.uint8:
+        if self._bands.scan.pixels.dtype == np.uint8:
             return 0.0, 255.0
-        windows = self._sample_windows(document)
-        pixels = [self._scan.read(window, self._bands) for window in windows]
-        values = np.concatenate([bands.reshape(len(bands), -1) for bands in pixels], axis=1)
-        values = values[:, np.isfinite(values).all(axis=0)]
-        if not values.size:
+        patches = (self._bands.read(Grid(w), self._mixes) for w in self._sample_windows(document))
+        shown = np.hstack([values[:, known] for values, known in patches])
+        if not shown.size:
             return 0.0, 255.0
-        shown = values if self._in_colour else values.mean(axis=0)
         black, white = np.percentile(shown, [0.05, 99.95]).tolist()
         return black, white if white > black else black + 1
 
     def _sample_windows(self, document: Document) -> Iterator[Window]:
         """Patches all over the scan, and more on the strokes so that the ink is among them."""
-        height, width = self._scan.shape
+        height, width = self._info.shape
         shares = (np.arange(5) + 0.5) / 5
         centres = [(row * height, column * width) for row in shares for column in shares]
         fits = [fit for character in document.kept for fit in character.fits]
         centres += [tuple(f.spline(f.spline.spans / 2)[:2]) for f in fits[:: len(fits) // 25 + 1]]
         for centre in centres:
-            window = Window.around([centre], _SAMPLE_SIDE / 2).overlap(Window(0, 0, height, width))
+            window = Window.around([centre], _SAMPLE_SIDE / 2).overlap(self._bands.whole)
             if not window.is_empty:
                 yield window

@@ -1,78 +1,99 @@
-"""Windows of a scan at a lower resolution, with their bands mixed."""
+"""The one way to read, shrink and mix a scan's bands, with one rule for missing data.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+A cell is missing where no band has data. A band that lacks data takes its nearest value, so the
+border of a gap shows no edge, just as the border of the scan shows none; one that has none at all
+is flat, and so says nothing.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
+from skimage.measure import block_reduce
 
-from napari_stroke.model import Floats, Window
+from napari_stroke.model import Floats, Grid, Window
 from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
 
 Plane = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 
 
-@dataclass(frozen=True)
-class Source:
-    """A scan and the bands of it that may be used."""
+class Planes(NamedTuple):
+    """Finite `values` as (band or mix, row, column), and the (row, column) cells that are known."""
 
-    scan: Scan
-    bands: Sequence[int] | None = None
+    values: Plane
+    known: Mask
 
-    @property
-    def band_count(self) -> int:
-        return len(self.bands) if self.bands else self.scan.band_count
 
-    def read(self, window: Window, step: int, mixes: Floats | None = None) -> Plane:
-        """The means of blocks of `step` by `step` pixels, as (band or mix, row, column).
+class Bands:
+    """The `chosen` bands of a scan, by default all."""
 
-        `mixes` has one row of band weights for each plane wanted. Blocks that the window does not
-        fill are left out, and those with missing data are NaN.
+    def __init__(self, scan: Scan, chosen: Sequence[int] | None = None) -> None:
+        self.scan = scan
+        self.chosen = tuple(chosen or range(scan.band_count))
+        self.whole = Window.whole(scan.shape)
+
+    def __len__(self) -> int:
+        return len(self.chosen)
+
+    def read(self, grid: Grid, mixes: Floats | None = None) -> Planes:
+        """The mean of each cell of `grid`, which lies on the scan and has cells of whole pixels.
+
+        `mixes` has one row of band weights for each plane wanted.
         """
-        height, width = (size // step for size in window.shape)
-        planes = np.empty((self.band_count if mixes is None else len(mixes), height, width), "f4")
-        rows = max(1, VALUES_AT_ONCE // (self.band_count * step * step * max(width, 1)))
-        for top in range(0, height if width else 0, rows):
-            bottom = min(top + rows, height)
-            strip = window._replace(
-                top=window.top + top * step,
-                bottom=window.top + bottom * step,
-                right=window.left + width * step,
-            )
-            values = block_means(self.scan.read(strip, self.bands), step)
-            planes[:, top:bottom] = values if mixes is None else np.tensordot(mixes, values, 1)
-        return planes
+        strips = list(self.strips(grid, mixes))
+        values, known = strips[0]
+        if len(strips) > 1:
+            values, known = (np.concatenate(parts, axis=-2) for parts in zip(*strips, strict=True))
+        return Planes(filled(values, known), known)
+
+    def strips(self, grid: Grid, mixes: Floats | None = None) -> Iterator[Planes]:
+        """As `read`, a few rows at a time, and with any values in the cells that are missing."""
+        cell, (height, width) = int(grid.cell), grid.shape
+        if not height or not width:
+            count = len(self if mixes is None else mixes)
+            yield Planes(np.zeros((count, height, width), "f4"), np.zeros((height, width), bool))
+            return
+        top, left = grid.window[:2]
+        rows = max(1, VALUES_AT_ONCE // (len(self) * cell * cell * width))
+        for first in range(0, height, rows):
+            last = min(first + rows, height)
+            strip = Window(top + first * cell, left, top + last * cell, left + width * cell)
+            values = shrunk(self.scan.read(strip, self.chosen), cell)
+            known = np.ones(values.shape[1:], bool)
+            if np.isnan(values.max()):
+                has_data = ~np.isnan(values)
+                known = np.asarray(has_data.any(axis=0))
+                for band, present in zip(values, has_data, strict=True):
+                    band[:] = filled(band, present) if (known & ~present).any() else band
+                np.nan_to_num(values, copy=False)
+            if mixes is not None:
+                values = np.einsum("mb,brc->mrc", mixes.astype("f4"), values)
+            yield Planes(values, known)
 
 
-def block_means(values: Plane, step: int) -> Plane:
-    """Shrink the last two axes `step` times."""
-    if step == 1:
+def shrunk(values: Plane, cell: int) -> Plane:
+    """The means of blocks of the last two axes; NaN for a block of which most is NaN."""
+    if cell == 1:
         return values
-    *planes, height, width = values.shape
-    height, width = height // step, width // step
-    rows = values[..., : height * step, : width * step].reshape(*planes, height, step, width * step)
-    return rows.mean(axis=-2).reshape(*planes, height, width, step).mean(axis=-1)
+    height, width = (size - size % cell for size in values.shape[-2:])
+    means = values = values[..., :height, :width]
+    for block in (cell, 1), (1, cell):  # several times quicker than both axes at once
+        means = block_reduce(means, (1,) * (values.ndim - 2) + block, np.mean)
+    if np.isnan(means).any():
+        share = shrunk((~np.isnan(values)).astype("f4"), cell)
+        means = shrunk(np.nan_to_num(values), cell) / share.clip(0.5)
+        means[share < 0.5] = np.nan
+    return means
 
 
-def filled(plane: Plane) -> Plane:
-    """The plane with its median where data is missing, which draws no line of its own."""
-    known = np.isfinite(plane)
+def filled(values: Plane, known: Mask) -> Plane:
+    """The (..., row, column) values, with the nearest known one in each cell that is not known."""
     if known.all():
-        return plane
-    return np.where(known, plane, np.median(plane[known]) if known.any() else 0).astype("f4")
-
-
-def window_at(centre: Any, shape: Any, bounds: Window) -> Window:
-    """A window of `shape` inside `bounds`, as near to `centre` as it can be."""
-    size = np.minimum(shape, bounds.shape).astype(int)
-    corner = np.clip(np.round(centre - size / 2), bounds[:2], np.subtract(bounds[2:], size))
-    top, left = (int(value) for value in corner)
-    return Window(top, left, top + int(size[0]), left + int(size[1]))
-
-
-def share_inside(points: Floats, window: Window) -> float:
-    """The share of the (n, 2) points that lie on pixels of `window`."""
-    pixels = points + 0.5
-    return float(((pixels >= window[:2]) & (pixels < window[2:])).all(axis=1).mean())
+        return values
+    if not known.any():
+        return np.zeros_like(values)
+    nearest = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
+    return np.ascontiguousarray(values[..., nearest[0], nearest[1]])

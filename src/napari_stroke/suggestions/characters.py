@@ -13,13 +13,14 @@ from napari_stroke.limits import MAX_NODES, MAX_NODES_PER_STROKE
 from napari_stroke.model import Character, Document, Stroke, Window
 from napari_stroke.model.checks import check_bands
 from napari_stroke.model.edits import add_characters, set_settings
+from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.progress import finish, stage
-from napari_stroke.scan.planes import Source, share_inside
+from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
 from napari_stroke.suggestions import grouping
-from napari_stroke.suggestions.appearance import Grid
+from napari_stroke.suggestions.appearance import Resolution
 from napari_stroke.suggestions.clutter import uncovered, writing
-from napari_stroke.suggestions.coverage import Coverage, pen_radius_of, strokes_in
+from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
 from napari_stroke.suggestions.pen_paths import pen_paths
 from napari_stroke.suggestions.skeleton import branches, skeleton_points
 from napari_stroke.suggestions.training_areas import shows_ink, study, teachers_near
@@ -87,26 +88,29 @@ def suggest_characters(
     if region.is_empty:
         raise StrokeError("That region is off the scan. Choose one on it.")
     check_bands(document.settings, scan.band_count)
-    source = Source(scan, document.settings.bands)
+    bands = Bands(scan, document.settings.bands)
     teachers = teachers_near(document, region)
-    model = yield from stage(study(source, region, teachers, document.settings.pen_width), 0, 0.3)
+    model = yield from stage(study(bands, region, teachers, document.settings.pen_width), 0, 0.3)
     if model is None:
         return []
 
-    grid, radius = model.grid, model.grid.radius
-    area = Window.around(np.reshape(region, (2, 2)), _MARGIN * radius * grid.step).overlap(whole)
-    points = yield from stage(skeleton_points(source, area, model), 0.3, 0.7)
+    resolution, radius = model.resolution, model.resolution.radius
+    area = Window.around(np.reshape(region, (2, 2)), _MARGIN * radius * resolution.step).overlap(
+        whole
+    )
+    grid = resolution.grid(area)
+    points = yield from stage(skeleton_points(bands, area, model), 0.3, 0.7)
     found = branches(points, radius)
     yield 0.72
     paths = pen_paths(found, radius)
     yield 0.74
     trusted = np.vstack([np.empty((0, 2)), *(stroke.points for stroke in teachers)])
-    paths = _new_parts(writing(paths, radius, grid.from_scan(trusted, area)), document, area, grid)
+    paths = _new_parts(writing(paths, radius, grid.to_cells(trusted)), document, area, resolution)
     yield 0.76
     characters = []
     for group in grouping.characters([path.points for path in paths], radius):
-        lines = [grid.to_scan(place_nodes(paths[index], radius), area) for index in group]
-        if share_inside(np.vstack(lines), region) >= _LEAST_INSIDE:
+        lines = [grid.to_pixels(place_nodes(paths[index], radius)) for index in group]
+        if region.covers(np.vstack(lines)).mean() >= _LEAST_INSIDE:
             allowed = [nodes for nodes in lines if len(nodes) <= MAX_NODES_PER_STROKE]
             strokes = tuple(proposed_stroke(nodes, scan.shape) for nodes in allowed)
             characters.append(Character(0, strokes, status="unreviewed"))
@@ -135,21 +139,25 @@ def not_yet_drawn(characters: Sequence[Character], drawn: Sequence[Stroke]) -> l
     if not strokes or not drawn:
         return list(characters)
     radius = pen_radius_of(strokes)
-    marks = Coverage(drawn, radius)
-    new = (s for s in strokes if marks.cover(s.discs(0.4 * radius)[:, :2]).mean() < 0.6)
+    coverage = Coverage(drawn, radius)
+    new = (s for s in strokes if coverage.cover(s.discs(0.4 * radius)[:, :2]).mean() < 0.6)
     return _with_strokes(characters, new)
 
 
 def _new_parts(
-    paths: Iterable[PenPath], document: Document, area: Window, grid: Grid
+    paths: Iterable[PenPath], document: Document, area: Window, resolution: Resolution
 ) -> list[PenPath]:
     """What is left of the paths beside the document's strokes, rejected ones included."""
-    pen_radius = grid.radius * grid.step
-    existing = Coverage(strokes_in(document.characters, area), pen_radius)
+    pen_radius = resolution.radius * resolution.step
+    existing = Coverage(
+        NearbyStrokes(document.characters, document.scan.shape).within(area), pen_radius
+    )
     parts: list[PenPath] = []
     for path in paths:
-        covered = existing.cover(grid.to_scan(path.points[:, :2], area), 0.5 * pen_radius)
-        parts += uncovered(path, covered, grid.radius)
+        covered = existing.cover(
+            resolution.grid(area).to_pixels(path.points[:, :2]), 0.5 * pen_radius
+        )
+        parts += uncovered(path, covered, resolution.radius)
     return parts
 
 

@@ -5,22 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.spatial import KDTree
 
-from napari_stroke.model import Character, Floats, Stroke, Window
+from napari_stroke.model import Floats, Stroke
 from napari_stroke.render.measurements import usual_radius
 from napari_stroke.scan.planes import Mask
-from napari_stroke.suggestions.appearance import Grid
 
 
 def pen_radius_of(strokes: Iterable[Stroke]) -> float:
     """The usual radius of those strokes that are fitted, and at least 1 px."""
     return max(usual_radius(stroke.fit for stroke in strokes if stroke.fit), 1.0)
-
-
-def strokes_in(characters: Iterable[Character], window: Window) -> list[Stroke]:
-    """The strokes of these characters that may reach into `window`."""
-    strokes = (stroke for character in characters for stroke in character.strokes)
-    placed = (s for s in strokes if s.nodes and np.isfinite(s.points).all())
-    return [stroke for stroke in placed if not stroke.window.overlap(window).is_empty]
 
 
 class Coverage:
@@ -41,8 +33,3 @@ class Coverage:
         """Which of the (..., 2) points lie on a stroke or within `margin` pixels of one."""
         distance, nearest = self._tree.query(points, distance_upper_bound=self._reach + margin)
         return distance <= self._radii[nearest] + margin
-
-    def mask(self, window: Window, grid: Grid) -> Mask:
-        """Which working pixels of `window` lie on a stroke."""
-        pixels = np.moveaxis(np.indices([size // grid.step for size in window.shape]), 0, -1)
-        return self.cover(grid.to_scan(pixels, window))

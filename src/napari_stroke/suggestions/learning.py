@@ -11,12 +11,12 @@ import numpy as np
 from scipy import ndimage
 from skimage.morphology import skeletonize
 
-from napari_stroke.ink.lines import beyond_grain, line_strength, smoothed
+from napari_stroke.ink.lines import beyond_grain, grain_of, line_strength, smoothed
 from napari_stroke.ink.mix import fisher_weights
-from napari_stroke.ink.pen_from_lines import Writing
+from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Floats, Window
-from napari_stroke.scan.planes import Mask, Plane, Source
-from napari_stroke.suggestions.appearance import Appearance, Grid, appearance
+from napari_stroke.scan.planes import Bands, Mask, Plane
+from napari_stroke.suggestions.appearance import Appearance, Resolution, appearance
 from napari_stroke.suggestions.classifier import Classifier, train
 from napari_stroke.suggestions.coverage import Coverage
 
@@ -35,7 +35,7 @@ _ABOVE_GRAIN, _ABOVE_FINE_GRAIN = 4.0, 9.0
 class InkModel:
     """How to find the ink of one scan."""
 
-    grid: Grid
+    resolution: Resolution
     mixes: Floats
     classifier: Classifier
 
@@ -45,34 +45,36 @@ class InkModel:
 
     def strength(self, look: Appearance, probability: Plane) -> Plane:
         """How much the ink at each pixel is a line, from 0 to 1, in the scan and as classified."""
-        radius = self.grid.radius
-        grain = smoothed(line_strength(-look.grey, radius), 4 * radius)
-        in_scan = ndimage.maximum_filter(line_strength(look.grey, radius), 3) - grain
+        radius = self.resolution.radius
+        grain = grain_of(line_strength(-look.ink, radius), radius)
+        in_scan = ndimage.maximum_filter(line_strength(look.ink, radius), 3) - grain
         share = np.divide(in_scan, look.peak, out=np.zeros_like(in_scan), where=look.peak > 0)
-        classified = ndimage.maximum_filter(line_strength(-probability, radius, 8), 3)
+        classified = ndimage.maximum_filter(line_strength(probability, radius, 8), 3)
         return np.sqrt(np.clip(share, 0, 1) * classified)
 
 
 def learn_ink(
-    source: Source, windows: Sequence[Window], pen: Writing, marked: Coverage
+    bands: Bands, windows: Sequence[Window], pen: Pen, marked: Coverage
 ) -> Generator[float, None, InkModel | None]:
     """Learn from these windows and the user's `marked` ink in them; None if there is no writing.
 
     Yields progress from 0 to 1.
     """
-    grid = Grid.for_pen(pen.radius)
-    mixes = _with_colours(source, windows, grid, pen.mix)
-    pages = []
+    resolution = Resolution.for_pen(pen.radius)
+    mixes = _with_colours(bands, windows, resolution, pen.weights)
+    areas = []
     for window in windows:
-        look = appearance(source, window, grid, mixes)
-        pages.append(_TrainingArea(look, grid.radius, marked.mask(window, grid)))
-        yield 0.4 * len(pages) / len(windows)
-    lines = [page.lines for page in pages]
-    contrast = _weighted_mean([page.look.depth for page in pages], lines)
-    typical, grain = _typical(lines), _weighted_mean([page.grain for page in pages], lines)
-    for page in pages:
-        page.mark_dark(contrast, typical)
-    shown = np.vstack([page.look.features[page.taught & page.dark] for page in pages])
+        look = appearance(bands, window, resolution, mixes)
+        areas.append(
+            _TrainingArea(look, resolution.radius, marked.cover(resolution.grid(window).centres()))
+        )
+        yield 0.4 * len(areas) / len(windows)
+    lines = [area.lines for area in areas]
+    contrast = _weighted_mean([area.look.depth for area in areas], lines)
+    typical, grain = _typical(lines), _weighted_mean([area.grain for area in areas], lines)
+    for area in areas:
+        area.mark_dark(contrast, typical)
+    shown = np.vstack([area.look.features[area.taught & area.dark] for area in areas])
     taught = len(shown) >= _FEWEST_PIXELS
     if not taught and typical <= grain * (_ABOVE_GRAIN if pen.radius > 2 else _ABOVE_FINE_GRAIN):
         return None
@@ -80,10 +82,10 @@ def learn_ink(
     classifier = None
     for number in range(_ROUNDS):
         if classifier:
-            for page in pages:
-                page.lines = line_strength(-classifier(page.look.features), grid.radius)
-        typical = _typical([page.lines for page in pages])
-        examples = [page.examples(typical) for page in pages]
+            for area in areas:
+                area.lines = line_strength(classifier(area.look.features), resolution.radius)
+        typical = _typical([area.lines for area in areas])
+        examples = [area.examples(typical) for area in areas]
         ink, other = (np.vstack(features) for features in zip(*examples, strict=True))
         if taught:
             share = int(_TAUGHT_SHARE * len(ink))
@@ -93,33 +95,36 @@ def learn_ink(
             break
         classifier = train(ink, other, ink_weight=_INK_WEIGHT)
         yield 0.4 + 0.6 * (number + 1) / _ROUNDS
-    return InkModel(grid, mixes, classifier) if classifier else None
+    return InkModel(resolution, mixes, classifier) if classifier else None
 
 
-def refine_pen(source: Source, windows: Sequence[Window], pen: Writing) -> Writing:
+def refine_pen(bands: Bands, windows: Sequence[Window], pen: Pen) -> Pen:
     """Measure the pen and the best mix of bands on the clearest lines in these windows."""
-    grid = Grid.for_pen(pen.radius)
-    looks = [appearance(source, window, grid, pen.mix[None]) for window in windows]
-    lines = [_lines(look, grid.radius)[0] for look in looks]
+    resolution = Resolution.for_pen(pen.radius)
+    looks = [appearance(bands, window, resolution, pen.weights[None]) for window in windows]
+    lines = [_lines(look, resolution.radius)[0] for look in looks]
     typical = _typical(lines)
     widths, cores = [], []
     for look, strength in zip(looks, lines, strict=True):
         core = strength > 0.7 * typical
-        dark = smoothed((look.depth > 0.4 * look.peak).astype("f4"), 0.3 * grid.radius) > 0.5
+        dark = smoothed((look.depth > 0.4 * look.peak).astype("f4"), 0.3 * resolution.radius) > 0.5
         widths.append(ndimage.distance_transform_edt(dark)[skeletonize(dark) & _near(core, 1.5)])
         cores.append(core)
     if not (measured := np.concatenate(widths)).size:
         return pen
     # Too fine a pen costs little, where too broad a one runs neighbouring strokes together.
-    radius = min(pen.radius, 0.9 * grid.step * float(np.median(measured)))
-    return Writing(radius, _best_mix(source, windows, grid, cores) if len(pen.mix) > 1 else pen.mix)
+    radius = min(pen.radius, 0.9 * resolution.step * float(np.median(measured)))
+    return Pen(
+        radius,
+        _best_mix(bands, windows, resolution, cores) if len(pen.weights) > 1 else pen.weights,
+    )
 
 
-def taught_pen(source: Source, windows: Sequence[Window], radius: float, ink: Coverage) -> Writing:
+def taught_pen(bands: Bands, windows: Sequence[Window], radius: float, ink: Coverage) -> Pen:
     """The pen of this radius, with the mix of bands that best shows the user's strokes."""
-    grid = Grid.for_pen(radius)
-    cores = [ink.mask(window, grid) for window in windows]
-    return Writing(radius, _best_mix(source, windows, grid, cores))
+    resolution = Resolution.for_pen(radius)
+    cores = [ink.cover(resolution.grid(window).centres()) for window in windows]
+    return Pen(radius, _best_mix(bands, windows, resolution, cores))
 
 
 class _TrainingArea:
@@ -153,9 +158,8 @@ class _TrainingArea:
 
 def _lines(look: Appearance, radius: float) -> tuple[Plane, Plane]:
     """The strength of the dark lines, and the grain: the mean strength of light ones nearby."""
-    light = line_strength(-look.grey, radius)
-    dark = beyond_grain(line_strength(look.grey, radius), light, radius)
-    return dark * look.known, smoothed(light, 4 * radius)
+    grain = grain_of(line_strength(-look.ink, radius), radius)
+    return beyond_grain(line_strength(look.ink, radius), grain) * look.known, grain
 
 
 def _typical(lines: Sequence[Plane]) -> float:
@@ -174,25 +178,33 @@ def _near(mask: Mask, distance: float) -> Mask:
 
 
 def _best_mix(
-    source: Source, windows: Sequence[Window], grid: Grid, cores: Sequence[Mask]
+    bands: Bands, windows: Sequence[Window], resolution: Resolution, cores: Sequence[Mask]
 ) -> Floats:
-    """The mix that makes the `cores` darkest against the ground beside them."""
+    """The mix that makes the `cores` highest against the ground beside them."""
     ink, ground = [], []
     for window, core in zip(windows, cores, strict=True):
-        bands = source.read(window, grid.step)
-        ink.append(bands[:, core])
-        ground.append(bands[:, _near(core, 3.5 * grid.radius) & ~_near(core, 1.2 * grid.radius)])
-    mix = -fisher_weights(np.hstack(ink), np.hstack(ground))
+        values, known = bands.read(resolution.grid(window))
+        ink.append(values[:, core & known])
+        ground.append(
+            values[
+                :,
+                known
+                & _near(core, 3.5 * resolution.radius)
+                & ~_near(core, 1.2 * resolution.radius),
+            ]
+        )
+    mix = fisher_weights(np.hstack(ink), np.hstack(ground))
     return mix / (np.linalg.norm(mix) or 1)
 
 
-def _with_colours(source: Source, windows: Sequence[Window], grid: Grid, mix: Floats) -> Floats:
+def _with_colours(
+    bands: Bands, windows: Sequence[Window], resolution: Resolution, mix: Floats
+) -> Floats:
     """`mix`, followed by the two mixes that vary most once it is accounted for."""
     if len(mix) == 1:
         return mix[None]
-    samples = [source.read(window, grid.step)[:, ::3, ::3] for window in windows]
-    pixels = np.hstack([sample.reshape(len(mix), -1) for sample in samples]).astype(float)
-    pixels = pixels[:, np.isfinite(pixels).all(axis=0)]
+    samples = (bands.read(resolution.grid(window)) for window in windows)
+    pixels = np.hstack([values[:, known][:, ::9] for values, known in samples]).astype(float)
     covariance = np.cov(pixels, bias=True) if pixels.size else np.eye(len(mix))
     shared = covariance @ mix
     if (variance := mix @ shared) <= 0:

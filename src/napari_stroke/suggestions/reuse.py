@@ -9,13 +9,14 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.follow.placing import PenPath, place_nodes, proposed_stroke
 from napari_stroke.model import Character, Document, Window
 from napari_stroke.model.checks import check_bands
+from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.model.polyline import resampled
 from napari_stroke.progress import stage
-from napari_stroke.scan.planes import Source
+from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
-from napari_stroke.suggestions.appearance import Grid, appearance
+from napari_stroke.suggestions.appearance import Resolution, appearance
 from napari_stroke.suggestions.characters import fit_characters
-from napari_stroke.suggestions.coverage import Coverage, pen_radius_of, strokes_in
+from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
 from napari_stroke.suggestions.learning import taught_pen
 from napari_stroke.suggestions.letter_matching import align
 
@@ -39,14 +40,16 @@ def reuse_letter(
         raise StrokeError("That click is off the scan. Click on another example of the letter.")
     check_bands(document.settings, scan.band_count)
     radius = pen_radius_of(strokes)
-    grid, whole = Grid.for_pen(radius), Window.whole(scan.shape)
-    source = Source(scan, document.settings.bands)
+    resolution, whole = Resolution.for_pen(radius), Window.whole(scan.shape)
+    bands = Bands(scan, document.settings.bands)
     lines = [resampled(stroke.discs(0.4 * radius)[:, :2], radius) for stroke in strokes]
 
     home = Window.around(np.vstack(lines), _SURROUNDINGS * radius).overlap(whole)
     seen = Coverage(strokes, radius, seen_only=True)
-    mixes = taught_pen(source, [home], radius, seen).mix[None]
-    depths = appearance(source, home, grid, mixes).depth[seen.mask(home, grid)]
+    mixes = taught_pen(bands, [home], radius, seen).weights[None]
+    depths = appearance(bands, home, resolution, mixes).depth[
+        seen.cover(resolution.grid(home).centres())
+    ]
     contrast = np.median(depths) if depths.size else 0
     if contrast <= 0:
         raise StrokeError("That character shows no ink to go by. Choose a well restored one.")
@@ -54,14 +57,17 @@ def reuse_letter(
 
     size = np.ptp(np.vstack(lines), axis=0).max()
     area = Window.around([(row, column)], 1.4 * size + _SURROUNDINGS * radius).overlap(whole)
-    taken = Coverage(strokes_in(document.kept, area), radius)
+    taken = Coverage(NearbyStrokes(document.kept, scan.shape).within(area), radius)
     if taken.cover(np.array([row, column])):
         raise StrokeError("There is a stroke there already. Reject or delete it first.")
-    look = appearance(source, area, grid, mixes)
+    grid = resolution.grid(area)
+    look = appearance(bands, area, resolution, mixes)
     ink = np.clip(look.depth / np.maximum(0.85 * look.peak, 0.5 * contrast), 0, 1)
-    ink[taken.mask(area, grid) | ~look.known] = 0
-    click = grid.from_scan((row, column), area)
-    aligned, match = align([line / grid.step for line in lines], ink, click, grid.radius)
+    ink[taken.cover(grid.centres()) | ~look.known] = 0
+    click = grid.to_cells(np.array([row, column]))
+    aligned, match = align(
+        [line / resolution.step for line in lines], ink, click, resolution.radius
+    )
     if match < _LEAST_MATCH:
         raise StrokeError(
             "No ink of that shape is there, or it has strokes already. "
@@ -70,7 +76,7 @@ def reuse_letter(
     yield 0.7
 
     paths = [PenPath(resampled(line, 1.0), np.empty((0, 2))) for line in aligned]
-    nodes = [grid.to_scan(place_nodes(path, grid.radius), area) for path in paths]
+    nodes = [grid.to_pixels(place_nodes(path, resolution.radius)) for path in paths]
     copies = tuple(proposed_stroke(points, scan.shape) for points in nodes)
     fitting = fit_characters(
         scan, document, [replace(prototype, strokes=copies, status="unreviewed")]

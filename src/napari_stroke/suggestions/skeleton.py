@@ -15,7 +15,7 @@ from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.ink.lines import smoothed
 from napari_stroke.model import Floats, Window
 from napari_stroke.model.polyline import arc_lengths
-from napari_stroke.scan.planes import Source
+from napari_stroke.scan.planes import Bands
 from napari_stroke.suggestions.appearance import appearance
 from napari_stroke.suggestions.learning import InkModel
 
@@ -49,19 +49,17 @@ class Branch:
         return float(arc_lengths(self.points)[-1])
 
 
-def skeleton_points(
-    source: Source, area: Window, model: InkModel
-) -> Generator[float, None, Floats]:
+def skeleton_points(bands: Bands, area: Window, model: InkModel) -> Generator[float, None, Floats]:
     """The skeleton's pixels, counted from the corner of `area`. Yields progress, 0 to 1."""
-    height, width = (size // model.grid.step for size in area.shape)
-    side = min(_TILE, _FINE_TILE // model.grid.detail)
+    height, width = (size // model.resolution.step for size in area.shape)
+    side = min(_TILE, _FINE_TILE // model.resolution.detail)
     corners = product(range(0, height, side), range(0, width, side))
     whole = Window(0, 0, height, width)
     tiles = [Window(top, left, top + side, left + side).overlap(whole) for top, left in corners]
     found = [np.empty((0, 4))]
     pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
     try:
-        for points in pool.map(partial(_tile_points, source, area, model, whole), tiles):
+        for points in pool.map(partial(_tile_points, bands, area, model, whole), tiles):
             found.append(points)
             yield (len(found) - 1) / len(tiles)
     finally:
@@ -70,12 +68,12 @@ def skeleton_points(
 
 
 def _tile_points(
-    source: Source, area: Window, model: InkModel, whole: Window, tile: Window
+    bands: Bands, area: Window, model: InkModel, whole: Window, tile: Window
 ) -> Floats:
-    radius = model.grid.radius
+    radius = model.resolution.radius
     padded = Window.around(np.reshape(tile, (2, 2)), _MARGIN).overlap(whole)
-    on_scan = Window(*(np.multiply(padded, model.grid.step) + np.tile(area[:2], 2)).tolist())
-    look = appearance(source, on_scan, model.grid, model.mixes)
+    on_scan = Window(*(np.multiply(padded, model.resolution.step) + np.tile(area[:2], 2)).tolist())
+    look = appearance(bands, on_scan, model.resolution, model.mixes)
     probability = model.probability(look)
     ink = smoothed(probability, 0.3 * radius) > _THRESHOLD
     core = tile.within(padded)

@@ -1,15 +1,15 @@
 """Which parts of a scan the ink is learned from, and with which pen."""
 
 from collections.abc import Generator, Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from napari_stroke.ink.pen_from_lines import Writing, survey, written_places
+from napari_stroke.ink.pen import Pen
+from napari_stroke.ink.pen.from_lines import pen_from_lines, written_places
 from napari_stroke.model import Document, Floats, Stroke, Window
 from napari_stroke.progress import stage
-from napari_stroke.scan.planes import Source, share_inside, window_at
-from napari_stroke.suggestions.appearance import Grid
+from napari_stroke.scan.planes import Bands
+from napari_stroke.suggestions.appearance import Resolution
 from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
 from napari_stroke.suggestions.learning import InkModel, learn_ink, refine_pen, taught_pen
 
@@ -32,19 +32,19 @@ def teachers_near(document: Document, region: Window) -> list[Stroke]:
     """
     approved = [c for c in document.characters if c.status in ("clicked", "accepted")]
     strokes = [stroke for c in approved for stroke in c.strokes if shows_ink(stroke)]
-    strokes.sort(key=lambda stroke: np.hypot(*(stroke.points.mean(axis=0) - _centre(region))))
+    strokes.sort(key=lambda stroke: np.hypot(*(stroke.points.mean(axis=0) - region.centre)))
     return strokes[:_NEAREST_STROKES]
 
 
 def study(
-    source: Source, region: Window, teachers: Sequence[Stroke], pen_width: float | None
+    bands: Bands, region: Window, teachers: Sequence[Stroke], pen_width: float | None
 ) -> Generator[float, None, InkModel | None]:
     """Learn the ink in and round `region`; None if there is no writing. Yields progress, 0 to 1."""
-    whole = Window.whole(source.scan.shape)
+    whole = bands.whole
     given = pen_width and pen_width / 2
     radius = given or (pen_radius_of(teachers) if teachers else None)
     side = max(_SMALLEST_CONTEXT, 40 * (radius or 0))
-    context = window_at(_centre(region), np.maximum(region.shape, side), whole)
+    context = whole.part_at(region.centre, np.maximum(region.shape, side))
     if min(context.shape) < 4 * (radius or 2):
         return None
 
@@ -52,40 +52,36 @@ def study(
         ink = Coverage(teachers, radius, seen_only=True)
         places = (stroke.points.mean(axis=0) for stroke in teachers)
         taught = _windows_at(places, radius, whole)[:_TAUGHT_WINDOWS]
-        pen = taught_pen(source, taught, radius, ink)
+        pen = taught_pen(bands, taught, radius, ink)
     else:
-        pen = yield from stage(survey(source, context, radius), 0, 0.5)
+        pen = yield from stage(pen_from_lines(bands, context, radius), 0, 0.5)
         ink, taught = Coverage((), pen.radius), []
     # Even a taught pen is measured again, since the few strokes so far may be unusually broad.
-    refined = refine_pen(source, _written_windows(source, context, pen), pen)
-    pen = replace(pen if teachers else refined, radius=given or refined.radius)
+    refined = refine_pen(bands, _written_windows(bands, context, pen), pen)
+    pen = (pen if teachers else refined)._replace(radius=given or refined.radius)
     yield 0.55
-    windows = _written_windows(source, context, pen)
-    windows += [window for window in taught if not _is_in_any(_centre(window), windows)]
-    return (yield from stage(learn_ink(source, windows, pen, ink), 0.6, 1))
+    windows = _written_windows(bands, context, pen)
+    windows += [window for window in taught if not _is_in_any(window.centre, windows)]
+    return (yield from stage(learn_ink(bands, windows, pen, ink), 0.6, 1))
 
 
-def _written_windows(source: Source, context: Window, pen: Writing) -> list[Window]:
+def _written_windows(bands: Bands, context: Window, pen: Pen) -> list[Window]:
     """All of `context` if that is affordable, or else the parts with the most writing."""
     height, width = context.shape
-    if height * width <= _WINDOWS * (_SIDE * Grid.for_pen(pen.radius).step) ** 2:
+    if height * width <= _WINDOWS * (_SIDE * Resolution.for_pen(pen.radius).step) ** 2:
         return [context]
-    return _windows_at(written_places(source, context, pen), pen.radius, context)[:_WINDOWS]
+    return _windows_at(written_places(bands, context, pen), pen.radius, context)[:_WINDOWS]
 
 
 def _windows_at(places: Iterable[Floats], pen_radius: float, bounds: Window) -> list[Window]:
     """A training window round each place that no earlier one holds."""
-    side = _SIDE * Grid.for_pen(pen_radius).step
+    side = _SIDE * Resolution.for_pen(pen_radius).step
     windows: list[Window] = []
     for place in places:
         if not _is_in_any(place, windows):
-            windows.append(window_at(place, (side, side), bounds))
+            windows.append(bounds.part_at(place, (side, side)))
     return windows
 
 
 def _is_in_any(place: Floats, windows: Iterable[Window]) -> bool:
-    return any(share_inside(place[None], window) for window in windows)
-
-
-def _centre(window: Window) -> Floats:
-    return np.add(window[:2], window[2:]) / 2
+    return any(window.covers(place) for window in windows)

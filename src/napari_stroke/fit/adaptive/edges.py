@@ -7,9 +7,9 @@ import numpy as np
 from napari_stroke.compiled import compiled, inlined
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW, SPEED, TAPER
 from napari_stroke.fit.levels import Levels
-from napari_stroke.ink.ink_map import Pixels
 from napari_stroke.ink.numerics import bilinear
 from napari_stroke.model import Floats
+from napari_stroke.scan.planes import Plane
 
 # The columns of a table of edges. (OUT_DOWN, OUT_RIGHT) is the ray's unit direction, MISS is how
 # far the edge lies beyond the disc, and WEIGHT is the length of outline that it vouches for.
@@ -29,7 +29,7 @@ _LEAST_WINDOW = 1.3  # cells
 
 @compiled
 def find_edges(
-    ink: Pixels, depth: Pixels, frames: Floats, levels: Levels, pen: float, reach: float
+    ink: Plane, depth: Plane, frames: Floats, levels: Levels, pen: float, reach: float
 ) -> Floats:
     """Look for the ink's edge within `reach` of the outline, on both sides and round both ends.
 
@@ -84,7 +84,7 @@ def find_edges(
 
 
 @compiled
-def paint_depth(depth: Pixels, discs: Floats) -> None:
+def paint_depth(depth: Plane, discs: Floats) -> None:
     """Raise each cell to its depth inside the deepest of `discs`, negative just outside them."""
     height, width = depth.shape
     for index in range(len(discs)):
@@ -104,7 +104,7 @@ def _turn(frames: Floats, start: int, stop: int) -> float:
 
 @inlined
 def _search_ray(
-    ink: Pixels,
+    ink: Plane,
     ray: tuple[float, float, float, float],
     expected: float,
     level: tuple[float, float],
@@ -144,7 +144,7 @@ def _search_ray(
 
 
 @inlined
-def _facing(ink: Pixels, row: float, column: float, down: float, right: float, h: float) -> float:
+def _facing(ink: Plane, row: float, column: float, down: float, right: float, h: float) -> float:
     """1 if the edge here runs along the outline, 0 if across it, as the rim of a gap does."""
     y, x = h * down, h * right
     outward = bilinear(ink, row - y, column - x) - bilinear(ink, row + y, column + x)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from napari_stroke.compiled import compiled
-from napari_stroke.ink.ink_map import InkMap
-from napari_stroke.model import Floats, Stroke
+from napari_stroke.model import Floats, Grid, Stroke
 from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.model.spline import basis_matrix
 
@@ -36,9 +35,9 @@ class Guide(NamedTuple):
     polyline: Floats
 
 
-def make_guide(stroke: Stroke, ink: InkMap, pen: float) -> Guide:
+def make_guide(stroke: Stroke, grid: Grid, pen: float) -> Guide:
     """Lay knots along the stroke's nodes, for a `pen` whose radius is given in cells."""
-    points, held = ink.to_cells(stroke.points), ink.to_cells(held_values(stroke))
+    points, held = grid.to_cells(stroke.points), grid.to_cells(held_values(stroke))
     t = _parameters(arc_lengths(points), held, KNOT_SPACING * pen)
     return Guide(points, held, t, _polyline(points, t, pen))
 

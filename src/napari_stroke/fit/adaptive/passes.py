@@ -25,7 +25,7 @@ from napari_stroke.fit.levels import measure_levels
 from napari_stroke.ink.ink_map import InkMap, read_ink_map
 from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Fit, Floats, Settings, Spline, Stroke, Window
-from napari_stroke.scan.scan import Scan
+from napari_stroke.scan.planes import Bands
 
 MARGIN = 5.0  # pen radii round the nodes that a fit may look at
 _CELLS_PER_RADIUS = 4  # so that the cost goes by length in pen widths, not by resolution
@@ -62,26 +62,28 @@ class Draft(NamedTuple):
     given_radius: float | None
 
 
-def ink_round(scan: Scan, stroke: Stroke, pen: Pen, settings: Settings, margin: float) -> InkMap:
+def ink_round(bands: Bands, stroke: Stroke, pen: Pen, margin: float) -> InkMap:
     """The ink map on which a stroke is fitted and judged."""
     cell = max(1, round(pen.radius / _CELLS_PER_RADIUS))
     window = Window.around(stroke.points, margin + 2)
-    return read_ink_map(scan, window, settings.bands, pen.weights, cell)
+    return read_ink_map(bands, window, pen.weights, cell)
 
 
 def draft(
-    scan: Scan, stroke: Stroke, pen: Pen, given_radius: float | None, settings: Settings
+    bands: Bands, stroke: Stroke, pen: Pen, given_radius: float | None, settings: Settings
 ) -> Draft:
     widest = max(pen.radius, *(node.radius or 0 for node in stroke.nodes))
-    ink = ink_round(scan, stroke, pen, settings, (MARGIN - 1) * pen.radius + widest)
-    radius = pen.radius / ink.cell
-    guide = make_guide(stroke, ink, radius)
+    ink = ink_round(bands, stroke, pen, (MARGIN - 1) * pen.radius + widest)
+    radius = pen.radius / ink.grid.cell
+    guide = make_guide(stroke, ink.grid, radius)
     slack = _GIVEN_SLACK if given_radius else _DRAFT_SLACK
     alone = np.zeros((0, 3))
     problem = Problem(ink.values, alone, guide, Nib(radius), slack, _stiffness(settings))
     steps, amounts = refine(problem, guide.polyline)
     table = frames(steps[-1], 2)
-    trail = Trail(ink.to_pixels(table[:, :3]), width_moments(table, amounts, float(ink.cell)))
+    trail = Trail(
+        ink.grid.to_pixels(table[:, :3]), width_moments(table, amounts, float(ink.grid.cell))
+    )
     return Draft(stroke, pen, ink, guide, steps, trail, given_radius)
 
 
@@ -90,7 +92,7 @@ def finish(
 ) -> Fit:
     """Fit again with the width of the `nearest` strokes in mind, and under those `touching`."""
     problem, steps = _finished(own, nearest, touching, settings)
-    pen = problem.nib.radius * own.ink.cell
+    pen = problem.nib.radius * own.ink.grid.cell
     held = [node.radius for node in own.stroke.nodes if node.radius]
     limits = (0.0, math.inf) if held else (THINNEST * pen, THICKEST * pen)
     return judge(_spline(own, steps[-1]), own.ink, own.pen._replace(radius=pen), limits, settings)
@@ -118,8 +120,8 @@ def _finished(
     else:
         nib = learn_nib(np.array([trail.moments for trail in (own.trail, *nearest)]))
         slack = _FINISH_SLACK * nib.freedom**3
-    nib = nib._replace(radius=nib.radius / own.ink.cell)
-    discs = own.ink.to_cells(np.concatenate([np.zeros((0, 3)), *(t.discs for t in touching)]))
+    nib = nib._replace(radius=nib.radius / own.ink.grid.cell)
+    discs = own.ink.grid.to_cells(np.concatenate([np.zeros((0, 3)), *(t.discs for t in touching)]))
     problem = Problem(own.ink.values, discs, own.guide, nib, slack, _stiffness(settings))
     return problem, refine(problem, own.steps[-1])[0]
 
@@ -131,8 +133,8 @@ def _stiffness(settings: Settings) -> float:
 def _spline(own: Draft, control: Floats) -> Spline:
     top, left, bottom, right = own.stroke.bounds
     if (top, left) == (bottom, right):
-        disc = own.ink.to_pixels(control[1:-1].mean(axis=0))
+        disc = own.ink.grid.to_pixels(control[1:-1].mean(axis=0))
         for held in held_values(own.stroke):
             disc = np.where(np.isnan(held), disc, held)
         return Spline([disc] * 4)
-    return Spline(own.ink.to_pixels(hold_exactly(control, own.guide)))
+    return Spline(own.ink.grid.to_pixels(hold_exactly(control, own.guide)))

@@ -24,9 +24,9 @@ from napari_stroke.fit.adaptive.least_squares import empty_system, observe, solv
 from napari_stroke.fit.adaptive.nib import Nib, nib_radius
 from napari_stroke.fit.frames import DOWN, RADIUS, RIGHT, Weights, basis, frames
 from napari_stroke.fit.levels import Levels, measure_levels
-from napari_stroke.ink.ink_map import Pixels
 from napari_stroke.ink.numerics import bilinear
 from napari_stroke.model import Floats
+from napari_stroke.scan.planes import Plane
 
 TERMS = ("ink edges", "nodes", "bending", "width")
 _EDGES, _NODES, _BENDING, _WIDTH = range(4)
@@ -71,7 +71,7 @@ class Problem(NamedTuple):
         A factor on the costs of bending and tapering.
     """
 
-    ink: Pixels
+    ink: Plane
     neighbours: Floats
     guide: Guide
     nib: Nib

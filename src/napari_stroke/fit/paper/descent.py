@@ -10,7 +10,7 @@ from napari_stroke.fit.paper.energy import PUBLISHED_SIZE, TERMS, PaperEnergy
 from napari_stroke.ink.ink_map import read_ink_map
 from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Floats, PaperSettings, Settings, Spline, Stroke, Window
-from napari_stroke.scan.scan import Scan
+from napari_stroke.scan.planes import Bands
 
 # What the paper leaves open. Lengths are for a character of the published size.
 STRETCH_PERCENTILES = (2.0, 98.0)
@@ -32,7 +32,7 @@ def radius_limits(settings: PaperSettings, scale: float) -> tuple[float, float]:
 
 
 def fit_paper(
-    scan: Scan, stroke: Stroke, character: Window, pen: Pen, settings: Settings
+    bands: Bands, stroke: Stroke, character: Window, pen: Pen, settings: Settings
 ) -> FitHistory:
     """Stretch the histogram round the `character`, and fit one of its strokes."""
     scale = scale_of(settings.paper, pen)
@@ -41,10 +41,12 @@ def fit_paper(
     # A character may be a whole line of joined writing; only the near part of it counts.
     near = character.overlap(Window.around(stroke.points, PUBLISHED_SIZE * scale))
     window = Window.around([near[:2], (near.bottom - 1, near.right - 1)], margin)
-    ink = read_ink_map(scan, window, settings.bands, pen.weights)
+    ink = read_ink_map(bands, window, pen.weights)
     energy = PaperEnergy(stretch(-ink.values.astype(float)), settings.paper, scale)
-    history = descend(energy, ink.to_cells(stroke.points), held, pen.radius, settings.paper, scale)
-    splines = tuple(Spline(ink.to_pixels(spline.control)) for spline in history.splines)
+    history = descend(
+        energy, ink.grid.to_cells(stroke.points), held, pen.radius, settings.paper, scale
+    )
+    splines = tuple(Spline(ink.grid.to_pixels(spline.control)) for spline in history.splines)
     return replace(history, splines=splines)
 
 

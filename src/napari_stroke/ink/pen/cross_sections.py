@@ -1,18 +1,16 @@
 """A first look along a stroke's nodes: how wide is the pen, and how does ink differ from ground?"""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from napari_stroke.compiled import compiled
-from napari_stroke.ink.ink_map import Pixels, read_filled
 from napari_stroke.ink.mix import SHRINKAGE, discriminant
 from napari_stroke.ink.numerics import bilinear, linear
-from napari_stroke.model import Floats, Window
+from napari_stroke.model import Floats, Grid, Window
 from napari_stroke.model.polyline import arc_lengths
-from napari_stroke.scan.scan import Scan
+from napari_stroke.scan.planes import Bands, Plane
 
 # The pen radii that are tried, in pixels. Doubling the resolution maps the ladder onto itself.
 _RADII = 2 ** (np.arange(1, 29) / 4)
@@ -54,9 +52,7 @@ class Survey(NamedTuple):
     at_ends: float
 
 
-def survey_stroke(
-    scan: Scan, points: Floats, bands: Sequence[int] | None, radius: float | None = None
-) -> Survey:
+def survey_stroke(bands: Bands, points: Floats, radius: float | None = None) -> Survey:
     """Find the bar, dark or light, that best matches cross-sections along (row, column) `points`.
 
     A `radius` that is given is not searched for.
@@ -65,8 +61,8 @@ def survey_stroke(
 
     def survey(radii: Floats) -> tuple[Survey, float]:
         reach = (2 + _SLIP) * radii[-1] + 1
-        window = Window.around(points, reach).overlap(Window.whole(scan.shape))
-        pixels, _ = read_filled(scan, window, bands)
+        window = Window.around(points, reach).overlap(bands.whole)
+        pixels = bands.read(Grid(window)).values
         step = 0.5 if radii[-1] < 13 else 1.0
         sections = _cross_sections(pixels, points - window[:2], along, int(reach / step), step)
         return _read_sections(sections, radii / step, step, along[-1])
@@ -97,9 +93,7 @@ def _replaces(wider: Survey, narrower: Survey) -> bool:
 
 
 @compiled
-def _cross_sections(
-    pixels: Pixels, points: Floats, along: Floats, half: int, step: float
-) -> Floats:
+def _cross_sections(pixels: Plane, points: Floats, along: Floats, half: int, step: float) -> Floats:
     """Values as (section, position across the stroke, band). A dot is cut in a star.
 
     One more row comes last. Its two halves run on outwards from the stroke's two ends.
@@ -130,7 +124,7 @@ def _cross_sections(
 
 
 @compiled
-def _cut(pixels: Pixels, line: tuple[float, float, float, float], values: Floats) -> None:
+def _cut(pixels: Plane, line: tuple[float, float, float, float], values: Floats) -> None:
     row, column, down, right = line
     for band in range(len(pixels)):
         plane = pixels[band]

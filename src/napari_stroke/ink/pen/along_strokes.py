@@ -1,12 +1,12 @@
 """The pen and ink of a stroke, judged from its own survey and those of the strokes near it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from napari_stroke.ink.cross_sections import Survey
 from napari_stroke.ink.mix import discriminant
+from napari_stroke.ink.pen import Pen
+from napari_stroke.ink.pen.cross_sections import Survey
 from napari_stroke.model import Floats
 
 _SHRINKAGE = 0.2  # a sharper mix has noisier edges
@@ -17,24 +17,6 @@ _EVEN_FOR_RADIUS = 5.0
 _EVEN_FOR_INK = 12.0
 _PLAIN = 25.0  # the clarity at which even a dot shows its own width
 _CONVINCING = 8.0  # the strength at which a survey may contradict them
-
-
-class Pen(NamedTuple):
-    """A pen and its ink.
-
-    Attributes
-    ----------
-    radius : float
-        In pixels.
-    weights : (bands,) ndarray
-        The mix of bands in which its ink lies 1 above the ground.
-    is_known : bool
-        Enough clear ink was seen to be sure that this is ink, and not the ground's mottling.
-    """
-
-    radius: float
-    weights: Floats
-    is_known: bool
 
 
 def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:

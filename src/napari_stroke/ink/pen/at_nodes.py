@@ -3,13 +3,12 @@
 Between distant nodes the straight line may miss the ink, so only the nodes are known to be on it.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from napari_stroke.ink.mix import fisher_weights
-from napari_stroke.model import Floats, Window
-from napari_stroke.scan.planes import Source, filled
+from napari_stroke.ink.pen import Pen
+from napari_stroke.model import Floats, Grid, Window
+from napari_stroke.scan.planes import Bands
 
 _SPOKES = np.exp(2j * np.pi * np.arange(24) / 24)
 _RINGS_PER_OCTAVE = 4
@@ -18,19 +17,12 @@ _HALF_CONTRAST = 1.65  # pen radii from a node at which half of the contrast is 
 _GREATEST_REACH = 160  # blocks; beyond it the scan is read at a lower resolution
 
 
-class NodePen(NamedTuple):
-    """The pen's radius in pixels, and the mix of bands in which its ink is 1 above the ground."""
-
-    radius: float
-    weights: Floats
-
-
-def learn_pen(source: Source, nodes: Floats, reach: float, radius: float | None) -> NodePen | None:
+def pen_at_nodes(bands: Bands, nodes: Floats, reach: float, radius: float | None) -> Pen | None:
     """Compare the nodes with rings round them, out to `reach` px. None if they look alike.
 
     A given `radius` is kept.
     """
-    radii, rings = _sample_rings(source, nodes, reach)
+    radii, rings = _sample_rings(bands, nodes, reach)
     levels = np.median(rings, axis=-1)
     if radius:
         inner = int(np.abs(np.log(radii[:-_GAP] / (0.8 * radius))).argmin())
@@ -48,7 +40,7 @@ def learn_pen(source: Source, nodes: Floats, reach: float, radius: float | None)
         falling = np.minimum.accumulate(profile[inner : outer + 1])
         half = np.interp(-contrast / 2, -falling, radii[inner : outer + 1])
         radius = float(half) / _HALF_CONTRAST
-    return NodePen(max(radius, 1.0), weights / contrast)
+    return Pen(max(radius, 1.0), weights / contrast)
 
 
 def _most_distinct_disc(radii: Floats, levels: Floats, spread: Floats) -> int:
@@ -65,11 +57,11 @@ def _most_distinct_disc(radii: Floats, levels: Floats, spread: Floats) -> int:
     return int((distinct * prior).argmax())
 
 
-def _sample_rings(source: Source, nodes: Floats, reach: float) -> tuple[Floats, Floats]:
+def _sample_rings(bands: Bands, nodes: Floats, reach: float) -> tuple[Floats, Floats]:
     """The radii of circles round each node, and the pixels on them as (band, node, ring, spoke)."""
-    window = Window.around(nodes, reach).overlap(Window.whole(source.scan.shape))
+    window = Window.around(nodes, reach).overlap(bands.whole)
     step = min(int(np.ceil(reach / _GREATEST_REACH)), *window.shape)
-    planes = source.read(window, step)
+    planes, has_data = bands.read(Grid(window, step))
     count = int(_RINGS_PER_OCTAVE * np.log2(2 * reach / step)) + 1
     radii = step / 2 * 2 ** (np.arange(count) / _RINGS_PER_OCTAVE)
     offsets = radii[:, None] * _SPOKES
@@ -77,11 +69,9 @@ def _sample_rings(source: Source, nodes: Floats, reach: float) -> tuple[Floats, 
     rows = ((centres[:, 0] + offsets.imag) // step).astype(np.intp)
     columns = ((centres[:, 1] + offsets.real) // step).astype(np.intp)
     _, height, width = planes.shape
-    rings = planes[:, rows.clip(0, height - 1), columns.clip(0, width - 1)]
-    known = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
-    known &= np.isfinite(rings).all(axis=0)
+    cells = rows.clip(0, height - 1), columns.clip(0, width - 1)
+    known = (rows == cells[0]) & (columns == cells[1]) & has_data[cells]
     # Off the scan and where data is missing, the rest of the ring stands in.
     ranks = np.arange(len(_SPOKES)) * known.sum(axis=-1, keepdims=True) // len(_SPOKES)
     spokes = np.take_along_axis(np.argsort(~known, axis=-1, kind="stable"), ranks, -1)
-    rings = np.take_along_axis(rings, spokes[None], -1)
-    return radii, np.array([filled(band) for band in rings], dtype=float)
+    return radii, np.take_along_axis(planes[:, *cells], spokes[None], -1).astype(float)

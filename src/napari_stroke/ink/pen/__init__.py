@@ -1,0 +1,23 @@
+"""The pen, and three ways to estimate it: `along_strokes`, `at_nodes` and `from_lines`."""
+
+from typing import NamedTuple
+
+from napari_stroke.model import Floats
+
+
+class Pen(NamedTuple):
+    """A pen and its ink.
+
+    Attributes
+    ----------
+    radius : float
+        In pixels of the scan.
+    weights : (bands,) ndarray
+        The mix of bands in which ink is higher than the ground: by 1, where nodes have shown it.
+    is_known : bool
+        Enough clear ink was seen to be sure that this is ink, and not the ground's mottling.
+    """
+
+    radius: float
+    weights: Floats
+    is_known: bool = True
