@@ -66,6 +66,16 @@ def restore(
     ----------
     .. [1] B. Sober and D. Levin, "Computer Aided Restoration of Handwritten Character Strokes",
        arXiv:1602.07038.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> scan = ns.read_scan("sample_images/ostracon.tif")
+    >>> document = ns.restore(scan, ns.read_nodes("sample_images/ostracon.csv"))
+    >>> document.labels().shape == scan.shape
+    True
+    >>> document.characters[0].share_seen > 0.5
+    True
     """
     settings = Settings(
         method=method,

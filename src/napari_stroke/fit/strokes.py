@@ -66,6 +66,15 @@ def fit_history(image: Any, document: Document, stroke_id: int) -> FitHistory:
     FitHistory
         Its `splines` are the first guess and the result of each iteration. Its `energies` map
         the name of each term to an array with one value for each spline.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> from skimage import data
+    >>> document = ns.restore(data.text(), [[(128, 22), (112, 45)]])
+    >>> history = ns.fit_history(data.text(), document, 1)
+    >>> history.splines[-1] == document.stroke(1).fit.spline
+    True
     """
     try:
         stroke = document.stroke(stroke_id)

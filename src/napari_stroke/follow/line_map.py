@@ -26,6 +26,8 @@ _FLANKS = (2.0, 3.5)  # where ground is expected beside an ordinary line and a b
 _FLANK_SHARE = 0.45  # less than all, so that a line goes on through a crossing
 _FAINTEST = 0.3  # of the pen's contrast, for a stroke whose nodes all lie in gaps
 _DARKEST = 1.4  # of the contrast at the nodes
+_NODE_PERCENTILE = 65  # above the median, since some nodes lie in gaps
+_GROUND_PERCENTILE = 40
 
 
 class LineMap:
@@ -59,7 +61,7 @@ class LineMap:
         mixed, _, fine = read_ink_map(bands, window, pen.weights, step)
         # Whatever is much thinner than the pen, such as a crack, keeps only half its contrast.
         if (size := min(round(pen.radius / step), 7)) > 2:
-            mixed = (mixed + _opened(mixed, size)) / 2
+            mixed = (mixed + ndimage.grey_opening(mixed, size)) / 2
         self.grid = Grid(fine.window, min(radius / CELLS, min(fine.window.shape) / 3))
         shape, zoom = self.grid.shape, self.grid.cell / step
         coarse = _resized(mixed, shape, zoom)
@@ -68,7 +70,7 @@ class LineMap:
         smooth = ndimage.gaussian_filter(coarse - ground, _BLUR * CELLS)
         at_nodes = sample(ndimage.maximum_filter(smooth, 3), self.grid.to_cells(nodes))
         dilution = pen.radius / radius
-        level = max(float(np.percentile(at_nodes, 65)), _FAINTEST * dilution)
+        level = max(float(np.percentile(at_nodes, _NODE_PERCENTILE)), _FAINTEST * dilution)
         # Clipping before any blur keeps a thin black crack fainter than a wide grey stroke.
         capped = np.minimum(
             mixed, _resized(ground, mixed.shape, 1 / zoom) + _DARKEST * level / dilution
@@ -118,22 +120,12 @@ def _resized(plane: Plane, shape: tuple[int, ...], zoom: float) -> Plane:
     return np.array(image.resize((shape[1], shape[0]), Image.Resampling.BILINEAR, box))
 
 
-def _opened(plane: Plane, size: int) -> Plane:
-    """A grey opening. For a small `size`, shifting is several times faster than scipy's."""
-    plane = np.pad(plane, size - 1, mode="edge")
-    for extreme in np.minimum, np.maximum:
-        for _ in range(size - 1):
-            plane = extreme(plane[1:], plane[:-1])
-            plane = extreme(plane[:, 1:], plane[:, :-1])
-    return plane
-
-
 def _ground(mixed: Plane) -> Plane:
     smooth = ndimage.gaussian_filter(mixed, 0.6 * CELLS)
     size = int(_WIDEST_INK * CELLS) | 1
     floor = ndimage.uniform_filter(ndimage.grey_opening(smooth, size), size)
     # An opening runs along the troughs of the noise, and so lies below the ground's usual level.
-    return floor + np.float32(np.percentile((smooth - floor)[::2, ::2], 40))
+    return floor + np.float32(np.percentile((smooth - floor)[::2, ::2], _GROUND_PERCENTILE))
 
 
 @compiled

@@ -12,6 +12,7 @@ from napari_stroke.model.polyline import arc_lengths
 
 _BEND = 0.3  # pen radii by which the path may leave the straight line between two nodes
 _LONGEST_STRETCH = 10.0  # pen radii
+_LONGEST_DOT, _SMOOTHING = 0.7, 0.4  # pen radii
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,9 @@ class PenPath:
 def place_nodes(path: PenPath, pen_radius: float) -> Floats:
     """(row, column) of the ends, crossings, gaps, bends and the middles of long stretches."""
     points = path.points[:, :2]
-    if path.length < 0.7 * pen_radius:
+    if path.length < _LONGEST_DOT * pen_radius:
         return points.mean(axis=0, keepdims=True)
-    smooth = ndimage.gaussian_filter1d(points, 0.4 * pen_radius, axis=0, mode="nearest")
+    smooth = ndimage.gaussian_filter1d(points, _SMOOTHING * pen_radius, axis=0, mode="nearest")
     smooth[[0, -1]] = points[[0, -1]]
 
     marked = [0, len(points) - 1]

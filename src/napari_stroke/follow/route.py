@@ -21,6 +21,8 @@ _LEAST_GAIN = 11.0
 _CORNER_ARM = 3.2  # a corner turns by 60 degrees or more between this far before it and after it
 _CORNER_SHARPNESS = 2 * np.sin(np.radians(60) / 2)
 _LONGEST_TIP = 6.5
+_CLAIMED_DISCOUNT = 0.8  # of the ink that another stroke has, when route and chord are compared
+_SMOOTHING, _CENTRING_REACH = 0.45, 2.2
 _STEP = 0.5  # cells between the points of a route
 
 
@@ -36,7 +38,7 @@ def find_route(lines: LineMap, ends: Floats, before: Floats) -> Floats | None:
     leaving = _TURN_COST_AT_NODE * CELLS * np.arccos(np.clip(HEADINGS @ heading, -1, 1))
     cells = cheapest_path(costs, chord[0], chord[1], _TURN_COST * CELLS, leaving)
     route = resampled(np.vstack([chord[0], cells[1:-1], chord[1]]), _STEP)
-    route = ndimage.gaussian_filter1d(route, 0.45 * CELLS / _STEP, axis=0, mode="nearest")
+    route = ndimage.gaussian_filter1d(route, _SMOOTHING * CELLS / _STEP, axis=0, mode="nearest")
     route[[0, -1]] = chord
     if not _beats_chord(lines, route, chord):
         return None
@@ -48,7 +50,8 @@ def _beats_chord(lines: LineMap, route: Floats, chord: Floats) -> bool:
     if ink < max(LEAST_INK, _LEAST_SIGNAL * lines.noise):
         return False
     own_route, own_chord = (
-        lines.ink_along(way) * (1 - 0.8 * lines.claimed_along(way)) for way in (route, chord)
+        lines.ink_along(way) * (1 - _CLAIMED_DISCOUNT * lines.claimed_along(way))
+        for way in (route, chord)
     )
     gain = (own_route - own_chord) * arc_lengths(route)[-1] / CELLS
     # On worn ink and rough ground, some detour always finds a little more by chance.
@@ -59,7 +62,7 @@ def _centred(lines: LineMap, route: Floats) -> Floats:
     """Move the route to the middle of its ink. A cheapest path hugs the inside of every bend."""
     down, across = np.gradient(route, axis=0).T
     normals = np.column_stack([across, -down]) / (np.hypot(down, across)[:, None] + 1e-9)
-    offsets = CELLS * np.linspace(-2.2, 2.2, 11)
+    offsets = CELLS * np.linspace(-_CENTRING_REACH, _CENTRING_REACH, 11)
     sections = sample(lines.ink, route + offsets[:, None, None] * normals) ** 2
     shifts = sections @ offsets / (sections.sum(axis=1) + 0.5)  # the half keeps gaps still
     moves = ndimage.gaussian_filter1d(shifts[:, None] * normals, CELLS / _STEP, axis=0)

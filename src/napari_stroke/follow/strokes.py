@@ -26,6 +26,9 @@ _LONGEST_CHORD = 4000.0  # px; this bounds how much of the scan is read
 _SHORTEST_CHORD = 2.0
 _LONGEST_FINE_CHORD = 60.0  # a longer one gets a coarser map, which bounds the time
 _MARGINS = (12.0, 32.0)  # the least and the most that is searched round the nodes
+_APART = 1.5  # a proposed node any nearer to a clicked one would add nothing, and be hard to pick
+_THIN_AT_NODES = 1.3  # the pen measured at the nodes is too thin, because so many of them are ends
+_TEACHING_DISTANCE, _PEN_REACH = (150, 600), (24, 400)  # px, at least and at most
 
 _Others = Callable[[Window], list[Stroke]]  # the other strokes in a window
 
@@ -118,12 +121,12 @@ def _pen_near(
     radius: float | None,
 ) -> Pen | None:
     """Learn the pen at the clicked nodes nearest to `points`, of this stroke or any other."""
-    distance = min(max(2 * chord, 150), 600)
+    distance = float(np.clip(2 * chord, *_TEACHING_DISTANCE))
     nearby = [stroke, *others(Window.around(points, distance))]
     nodes = np.array([(n.row, n.column) for s in nearby for n in s.nodes if not n.proposed])
     distances = np.linalg.norm(nodes[:, None] - points, axis=2).min(axis=1)
     nearest = np.argsort(distances, kind="stable")[:_TEACHING_NODES]
-    reach = max(4 * radius if radius else min(0.5 * chord, 400), 24)
+    reach = max(4 * radius if radius else min(chord / 2, _PEN_REACH[1]), _PEN_REACH[0])
     return pen_at_nodes(bands, nodes[nearest[distances[nearest] <= distance]], reach, radius)
 
 
@@ -141,8 +144,6 @@ def _proposed_nodes(lines: LineMap, route: Floats, radius: float, known: Floats)
     gaps = np.flatnonzero(np.diff(bare, prepend=False, append=False)).reshape(-1, 2)
     landmarks = lines.grid.to_pixels(np.vstack([crossings, route[gaps.sum(axis=1) // 2 - 1]]))
     points = resampled(lines.grid.to_pixels(route), 1)
-    # The pen measured at the nodes is on the thin side, because so many of them are ends.
-    nodes = place_nodes(PenPath(points, landmarks), 1.3 * radius)
-    # One that touches a clicked node would add nothing, and be hard to pick.
-    apart = np.linalg.norm(nodes[:, None] - points[[0, -1]], axis=2).min(axis=1) > 1.5 * radius
+    nodes = place_nodes(PenPath(points, landmarks), _THIN_AT_NODES * radius)
+    apart = np.linalg.norm(nodes[:, None] - points[[0, -1]], axis=2).min(axis=1) > _APART * radius
     return [Node(row, column, proposed=True) for row, column in nodes[apart].round(2).tolist()]

@@ -34,6 +34,14 @@ def character_distance(first: Character, second: Character) -> float:
     ------
     StrokeError
         If one of them has no restored stroke.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> from skimage import data
+    >>> document = ns.restore(data.text(), [[(128, 22), (112, 45)]])
+    >>> ns.character_distance(document.characters[0], document.characters[0])
+    0.0
     """
     return float(distance_matrix([first], [second])[0, 0])
 

@@ -27,6 +27,7 @@ from napari_stroke.suggestions.training_areas import shows_ink, study, teachers_
 
 _MARGIN = 40  # pen radii round the region, so that a letter on its border is found whole
 _LEAST_INSIDE = 0.4
+_MOSTLY_DRAWN = 0.6
 
 
 def suggest(
@@ -62,6 +63,13 @@ def suggest(
     ------
     StrokeError
         If the image or a setting cannot be used, or the document is for a scan of another size.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> from skimage import data
+    >>> {character.status for character in ns.suggest(data.text()).characters}
+    {'unreviewed'}
     """
     scan = as_scan(image)
     document = document or Document(scan.info)
@@ -140,7 +148,9 @@ def not_yet_drawn(characters: Sequence[Character], drawn: Sequence[Stroke]) -> l
         return list(characters)
     radius = pen_radius_of(strokes)
     coverage = Coverage(drawn, radius)
-    new = (s for s in strokes if coverage.cover(s.discs(0.4 * radius)[:, :2]).mean() < 0.6)
+    new = (
+        s for s in strokes if coverage.cover(s.discs(0.4 * radius)[:, :2]).mean() < _MOSTLY_DRAWN
+    )
     return _with_strokes(characters, new)
 
 

@@ -14,6 +14,8 @@ from napari_stroke.suggestions.skeleton import RADIUS, STRENGTH
 
 _CHANCE_STRENGTH = 0.28  # what a chain of stains reaches
 _WEAK = (0.31, 0.41)  # below these strengths a figure is wholly, or partly, clutter
+_CERTAIN, _CERTAIN_IN_CLUTTER = 0.5, 6.0  # the merit that puts a figure beyond doubt
+_MERIT_IN_CLUTTER, _MERIT_OF_LENGTH = 0.7, 0.02
 _SMALLEST_DOT = 1.2  # the area of a speck, in units in which a full dot of the pen has 2
 _FARTHEST_FROM_WRITING = 80.0  # pen radii
 _SHORTEST_CRACK = 25.0  # pen radii from end to end
@@ -40,12 +42,15 @@ def writing(paths: Sequence[PenPath], pen_radius: float, trusted: Floats) -> lis
     surplus = [np.maximum(part[:, STRENGTH] - _CHANCE_STRENGTH, 0).sum() for part in points]
     merits = np.array(surplus) / pen_radius
 
-    certain = [points[k][:, :2] for k in np.flatnonzero((merits > 0.5 + 6 * clutter) & ~cracks)]
+    certain = [
+        points[k][:, :2]
+        for k in np.flatnonzero((merits > _CERTAIN + _CERTAIN_IN_CLUTTER * clutter) & ~cracks)
+    ]
     landmarks = KDTree(np.vstack([trusted, *certain]))
     return [
         paths[index]
         for figure, part, merit, length in zip(figures, points, merits, lengths, strict=True)
-        if merit + 0.02 * length >= 0.7 * clutter
+        if merit + _MERIT_OF_LENGTH * length >= _MERIT_IN_CLUTTER * clutter
         and np.median(part[:, RADIUS]) ** 2 * length >= _SMALLEST_DOT * pen_radius**2
         and landmarks.query(part[::4, :2])[0].min() < _FARTHEST_FROM_WRITING * pen_radius
         for index in figure

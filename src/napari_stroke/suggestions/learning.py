@@ -26,6 +26,8 @@ _POSSIBLE = 0.35  # a line this strong is no example of anything else
 _INK_WEIGHT = 2.0  # not all ink is among the examples
 _TAUGHT_SHARE = 0.3  # of the examples come from the user's strokes, however few those are
 _FEWEST_PIXELS = 10
+_DEEP, _HALF_DEEP = 0.35, 0.45  # ink has this share of the usual depth, and of the depth nearby
+_FINER_PEN = 0.9
 _FAINT = 0.37  # of the depth nearby: a line that keeps this much is ink however pale it is
 # Lines that stand out less than this from the grain are the grain. The finest are mostly fibres.
 _ABOVE_GRAIN, _ABOVE_FINE_GRAIN = 4.0, 9.0
@@ -113,7 +115,7 @@ def refine_pen(bands: Bands, windows: Sequence[Window], pen: Pen) -> Pen:
     if not (measured := np.concatenate(widths)).size:
         return pen
     # Too fine a pen costs little, where too broad a one runs neighbouring strokes together.
-    radius = min(pen.radius, 0.9 * resolution.step * float(np.median(measured)))
+    radius = min(pen.radius, _FINER_PEN * resolution.step * float(np.median(measured)))
     return Pen(
         radius,
         _best_mix(bands, windows, resolution, cores) if len(pen.weights) > 1 else pen.weights,
@@ -143,8 +145,8 @@ class _TrainingArea:
             & (self.lines > 10 * self.grain)
             & (smoothed(look.depth, 0.6 * self.radius) > 0.75 * look.depth)
         )
-        deep = (look.depth > 0.35 * contrast) | _near(self.faint, self.radius)
-        self.dark = deep & (look.depth > 0.45 * look.peak) & look.known
+        deep = (look.depth > _DEEP * contrast) | _near(self.faint, self.radius)
+        self.dark = deep & (look.depth > _HALF_DEEP * look.peak) & look.known
 
     def examples(self, typical: float) -> tuple[Plane, Plane]:
         """The features of the pixels that are ink, and of those that are not."""

@@ -18,6 +18,10 @@ _CANDIDATES = 8
 _MOST_POINTS = 400
 _REACHES = (3.0, 3.0, 2.5, 2.0, 1.5, 1.5, 1.0)  # pen radii that each round of bending looks aside
 _FLANK = 2.0  # pen radii from the middle of a stroke to bare ground
+_FLANK_COST, _BENDING_COST, _ODDNESS_COST = 0.25, 0.01, 0.25
+_EXTENT_POWER = 0.3
+# How far points move, and over what distance they move alike, as shares of the letter's size.
+_TOGETHER, _ALONE = (0.05, 0.4), (0.03, 0.25)
 
 
 def align(
@@ -56,7 +60,7 @@ def align(
         bending = np.mean(np.sum((points - start) ** 2, axis=1)) / pen_radius**2
         # A shrunken letter fits on a part of the real one, so covering more ink counts too.
         extent = np.sqrt(points.var(axis=0).sum() / max(shape.var(axis=0).sum(), 1e-9))
-        score = match * max(extent, 0.5) ** 0.3 - 0.01 * bending - oddness
+        score = match * max(extent, 0.5) ** _EXTENT_POWER - _BENDING_COST * bending - oddness
         if score > best_score:
             best, best_score, best_match = points, score, match
     return [best[owner == number] for number in range(len(lines))], best_match
@@ -77,7 +81,7 @@ def _placements(
         axes = [spacing * np.arange(-count, count + 1) for count in np.ceil(reach / spacing)]
         shifts = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
         scores = _values(blurred, click + shifts[:, None] + few @ matrix, order=0).mean(axis=1)
-        oddness = 0.25 * (np.log(size) ** 2 + (slant + turn) ** 2 + 0.5 * turn**2)
+        oddness = _ODDNESS_COST * (np.log(size) ** 2 + (slant + turn) ** 2 + 0.5 * turn**2)
         best = scores.argmax()
         found.append((scores[best] - 0.5 * oddness, shape @ matrix + click + shifts[best], oddness))
     chosen: list[tuple[Floats, float]] = []
@@ -93,9 +97,11 @@ def _covariance(shape: Floats, owner: NDArray[np.integer], pen_radius: float) ->
     """How alike the points move: the letter bends as a whole, and each stroke a little alone."""
     size = max(np.ptp(shape, axis=0).max(), 4 * pen_radius)
     distances = np.sum((shape[:, None] - shape) ** 2, axis=-1) / size**2
-    together = np.exp(-distances / (2 * 0.4**2))
-    alone = np.exp(-distances / (2 * 0.25**2)) * (owner[:, None] == owner)
-    return (0.05 * size) ** 2 * together + (0.03 * size) ** 2 * alone
+    together, alone = (
+        (move * size) ** 2 * np.exp(-distances / (2 * reach**2))
+        for move, reach in (_TOGETHER, _ALONE)
+    )
+    return together + alone * (owner[:, None] == owner)
 
 
 def _bend(
@@ -121,7 +127,7 @@ def _on_stroke(ink: Plane, points: Floats, normals: Floats, pen_radius: float) -
     """The ink at each point, less some of that beside it, which a stain has too."""
     aside = _FLANK * pen_radius * normals
     flanks = _values(ink, points + aside) + _values(ink, points - aside)
-    return _values(ink, points) - 0.25 * flanks
+    return _values(ink, points) - _FLANK_COST * flanks
 
 
 def _normals(points: Floats, owner: NDArray[np.integer]) -> Floats:

@@ -22,6 +22,8 @@ from napari_stroke.suggestions.letter_matching import align
 
 _SURROUNDINGS = 12  # pen radii that show the ground round a character
 _LEAST_MATCH = 0.25
+_SEARCH = 1.4  # the reach round the click, in sizes of the letter
+_FULL_INK, _FAINTEST = 0.85, 0.5  # of the deepest ink nearby, and of the prototype's
 
 
 def reuse_letter(
@@ -56,13 +58,13 @@ def reuse_letter(
     yield 0.2
 
     size = np.ptp(np.vstack(lines), axis=0).max()
-    area = Window.around([(row, column)], 1.4 * size + _SURROUNDINGS * radius).overlap(whole)
+    area = Window.around([(row, column)], _SEARCH * size + _SURROUNDINGS * radius).overlap(whole)
     taken = Coverage(NearbyStrokes(document.kept, scan.shape).within(area), radius)
     if taken.cover(np.array([row, column])):
         raise StrokeError("There is a stroke there already. Reject or delete it first.")
     grid = resolution.grid(area)
     look = appearance(bands, area, resolution, mixes)
-    ink = np.clip(look.depth / np.maximum(0.85 * look.peak, 0.5 * contrast), 0, 1)
+    ink = np.clip(look.depth / np.maximum(_FULL_INK * look.peak, _FAINTEST * contrast), 0, 1)
     ink[taken.cover(grid.centres()) | ~look.known] = 0
     click = grid.to_cells(np.array([row, column]))
     aligned, match = align(

@@ -46,6 +46,15 @@ def read_document(path: AnyPath) -> Document:
     ------
     StrokeError
         If the file is missing, damaged, past the limits or from a newer version.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> from skimage import data
+    >>> document = ns.restore(data.text(), [[(128, 22), (112, 45)]])
+    >>> ns.write_document(document, "text.strokes.json")
+    >>> ns.read_document("text.strokes.json").characters == document.characters
+    True
     """
     path = Path(path)
     return _load(path, read_bytes(path, MAX_DOCUMENT_BYTES))[0]
@@ -65,6 +74,13 @@ def write_document(document: Document, path: AnyPath) -> None:
     ------
     StrokeError
         If it cannot be saved there. Any older file is then unchanged.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> from skimage import data
+    >>> document = ns.restore(data.text(), [[(128, 22), (112, 45)]])
+    >>> ns.write_document(document, "text.strokes.json")
     """
     _save(document, Path(path), is_unedited=False)
 

@@ -110,6 +110,15 @@ def export(
     StrokeError
         If the export cannot be made, or would replace a scan or the nodes of other work. Any
         older file at `path` is then unchanged.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> from skimage import data
+    >>> document = ns.restore(data.text(), [[(128, 22), (112, 45)]])
+    >>> ns.export(document, "text.tif", "mask")
+    >>> ns.read_scan("text.tif").shape
+    (172, 448)
     """
     documents = list(document) if isinstance(document, Sequence) else [document]
     path = Path(path)

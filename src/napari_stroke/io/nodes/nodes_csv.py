@@ -53,6 +53,12 @@ def read_nodes(path: AnyPath, *, encoding: str | None = None) -> list[Character]
     ------
     StrokeError
         If the table cannot be read in exactly one way. The message names the row.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> ns.read_nodes("sample_images/ostracon.csv")[0].letter
+    'א'
     """
     path = Path(path)
     content = read_bytes(path, MAX_NODE_FILE_BYTES)

@@ -41,6 +41,13 @@ def read_scan(path: AnyPath | Iterable[AnyPath], *, pixel_size: float | None = N
     ------
     StrokeError
         If a file is missing, damaged, no image or past the limits, or if bands differ in size.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> scan = ns.read_scan("sample_images/text.png")
+    >>> scan.shape, scan.band_count
+    ((172, 448), 1)
     """
     check_pixel_size(pixel_size)
     given = [path] if isinstance(path, str | os.PathLike) else list(path)
