@@ -69,13 +69,10 @@ class LineMap:
 
         smooth = ndimage.gaussian_filter(coarse - ground, _BLUR * CELLS)
         at_nodes = sample(ndimage.maximum_filter(smooth, 3), self.grid.to_cells(nodes))
-        dilution = pen.radius / radius
-        level = max(float(np.percentile(at_nodes, _NODE_PERCENTILE)), _FAINTEST * dilution)
-        # Clipping before any blur keeps a thin black crack fainter than a wide grey stroke.
-        capped = np.minimum(
-            mixed, _resized(ground, mixed.shape, 1 / zoom) + _DARKEST * level / dilution
+        level = max(
+            float(np.percentile(at_nodes, _NODE_PERCENTILE)), _FAINTEST * pen.radius / radius
         )
-        excess = np.clip((_resized(capped, shape, zoom) - ground) / level, 0, _DARKEST)
+        excess = np.clip((coarse - ground) / level, 0, _DARKEST)
         self.ink: Plane = ndimage.gaussian_filter(excess, _BLUR * CELLS)
         self.noise = float(np.diff(np.percentile(smooth[::2, ::2], [10, 50]))[0]) / level
         by_flank = [ridges(self.ink, flank * CELLS, share=_FLANK_SHARE) for flank in _FLANKS]
