@@ -1,18 +1,20 @@
-"""Both methods beside Otsu, Sauvola and the snake, on the real documents."""
+"""Both methods beside their simple rivals, on the real documents."""
 
 from dataclasses import replace
+from functools import partial
 
 import peers
-from cases import Case, print_row, print_table, score
+from cases import DATA_SETS, Case, score, thinned
+from tables import print_row, print_table
 
 import napari_stroke as ns
 from napari_stroke.restoration import restore_strokes
 
-COLUMNS = [
-    *[(group, "F") for group in ("scrolls", "papyri", "pages", "cube", "erased")],
-    *[("erased", figure) for figure in ("gap F", "evidence")],
-    *[("clay", figure) for figure in ("F", "gap F", "accepted", "evidence")],
-]
+COLUMNS = {
+    **dict.fromkeys(DATA_SETS, ("F",)),
+    "erased": ("F", "gap F", "evidence"),
+    "clay": ("F", "gap F", "accepted", "evidence"),
+}
 
 
 def adaptive(case: Case) -> ns.Document:
@@ -38,23 +40,25 @@ def one_at_a_time(case: Case) -> ns.Document:
     return document
 
 
-METHODS = {
-    "adaptive": adaptive,
-    "adaptive, stroke by stroke": one_at_a_time,
-    "paper": paper,
-    "snake": peers.snake,
-    "Otsu": peers.otsu,
-    "Sauvola": peers.sauvola,
+def followed_on_thinned(case: Case) -> ns.Document:
+    return followed(thinned(case))
+
+
+def suggested(case: Case) -> ns.Document:
+    return ns.suggest(case.scan)
+
+
+ROWS = {
+    "adaptive": partial(score, adaptive),
+    "adaptive, stroke by stroke": partial(score, one_at_a_time),
+    "paper": partial(score, paper),
+    **{name: rival.best_score for name, rival in peers.RIVALS.items()},
 }
 
 
 def main() -> None:
-    print_table(["method", *(f"{group} {figure}" for group, figure in COLUMNS)])
-    for name, method in METHODS.items():
-        scores = score(method)
-        figures = [scores[group].get(figure) for group, figure in COLUMNS]
-        print_row([name, *("" if value is None else f"{value:.1f}" for value in figures)])
-
-
-if __name__ == "__main__":
-    main()
+    columns = [(group, figure) for group, figures in COLUMNS.items() for figure in figures]
+    print_table(["method", *map(" ".join, columns)])
+    for name, score_set in ROWS.items():
+        scores = {group: score_set(group) for group in COLUMNS}
+        print_row([name, *(scores[group].get(figure) for group, figure in columns)])

@@ -6,27 +6,27 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import resvg_py
-from cases import BENCH
+from cases import cases, data_folder
 from PIL import Image
+from scoring import overlap
 
 import napari_stroke as ns
 from napari_stroke.model import Character, Fit, Stroke
 from napari_stroke.render.distance import distance_matrix
 from napari_stroke.samples.letters import ALPHABET, write_letter
 
-CLAY = BENCH / "cases" / "clay"
 EXAMPLES = 20  # of each letter
 
 
-def svg_overlap(nodes):
+def svg_overlap(case):
     """Intersection over union of the mask and the all-solid SVG, as resvg renders it."""
-    document = ns.restore(ns.read_scan(nodes.with_suffix(".png")), ns.read_nodes(nodes))
+    document = ns.restore(case.scan, case.characters)
     with TemporaryDirectory() as folder:
         path = Path(folder, "facsimile.svg")
         ns.export(document, path, solid=True)
         png = bytes(resvg_py.svg_to_bytes(svg_path=str(path), skip_system_fonts=True))
     drawn, mask = np.asarray(Image.open(io.BytesIO(png)).convert("L")) < 128, document.labels() > 0
-    return (drawn & mask).sum() / (drawn | mask).sum()
+    return overlap(drawn, mask)
 
 
 def same_letter_share(variation):
@@ -43,13 +43,10 @@ def same_letter_share(variation):
 
 def main():
     print("| export | figure |\n|---|---|")
-    if overlaps := [svg_overlap(nodes) for nodes in sorted(CLAY.glob("*.csv"))]:
+    if data_folder():
+        overlaps = [svg_overlap(case) for case in cases("clay")]
         what = f"All-solid SVG against the mask, worst of {len(overlaps)} clay sheets"
         print(f"| {what} | intersection over union {min(overlaps):.3f} |")
     for variation in 1, 2, 3:
         what = f"Nearest of {EXAMPLES * len(ALPHABET)} synthetic letters, at variation {variation}"
         print(f"| {what} | {100 * same_letter_share(variation):.1f} % the same letter |")
-
-
-if __name__ == "__main__":
-    main()

@@ -2,77 +2,56 @@
 
 import argparse
 import importlib
+import os
 import sys
 
-import accuracy
-from cases import BENCH, print_row, print_table, score, thinned_cases
+import floors
+from cases import DATA_SETS, DATA_VARIABLE, SYNTHETIC, data_folder, data_path
 
-import napari_stroke as ns
-
-DEFAULT_TABLES = ["accuracy", "speed", "tracing", "suggestions"]
+DATA_TABLES = ["accuracy", "speed", "tracing", "suggestions"]
 OTHER_TABLES = ["exports", "large_scan", "editing"]
 
-# Each lies a little under today's figure. Raise it when the figure rises.
-FLOORS = {
-    "adaptive": {
-        "scrolls": {"F": 87.8},
-        "papyri": {"F": 89.2},
-        "pages": {"F": 92.8},
-        "cube": {"F": 90.6},
-        "erased": {"F": 87.8, "gap F": 83.1, "evidence": 90.0},
-        "clay": {"F": 93.0, "gap F": 86.8, "accepted": 90, "evidence": 83.0},
-    },
-    "paper": {"scrolls": {"F": 79.0}, "pages": {"F": 84.5}, "clay": {"F": 85.0}},
-    "followed on thinned nodes": {
-        "scrolls": {"F": 84.0},
-        "papyri": {"F": 84.2},
-        "pages": {"F": 86.0},
-        "clay": {"F": 83.0},
-    },
-    "suggested": {
-        "scrolls": {"F": 78.0},
-        "papyri": {"F": 86.0},
-        "pages": {"F": 89.2},
-        "clay": {"F": 74.5},
-    },
-}
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    names = ", ".join(DATA_TABLES + OTHER_TABLES)
+    parser.add_argument("tables", nargs="*", help=f"any of {names}; by default the first four")
+    parser.add_argument("--data", help=f"the folder of real documents; by default ${DATA_VARIABLE}")
+    checking = parser.add_argument_group("checking the floors")
+    checking.add_argument("--check", action="store_true")
+    checking.add_argument("--method", nargs="+", choices=floors.METHODS, help="only these")
+    checking.add_argument("--set", nargs="+", choices=[SYNTHETIC, *DATA_SETS], help="only these")
+    checking.add_argument("--each", action="store_true", help="print every case's figures too")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - {*DATA_TABLES, *OTHER_TABLES}:
+        parser.error(f"there is no table {unknown.pop()}; choose from {names}")
+    if arguments.check and arguments.tables:
+        parser.error("--check takes no table; narrow it with --method or --set")
+    if not arguments.check and (arguments.method or arguments.set or arguments.each):
+        parser.error("--method, --set and --each go with --check")
+    return arguments
 
 
-def check() -> bool:
-    """Print each figure beside its floor, and say whether all hold."""
-    holds = True
-    print_table(["method", "figure", "now", "floor", ""])
-    with thinned_cases() as thinned:
-        runs = {
-            "adaptive": (accuracy.adaptive, BENCH / "cases"),
-            "paper": (accuracy.paper, BENCH / "cases"),
-            "followed on thinned nodes": (accuracy.followed, thinned),
-            "suggested": (lambda case: ns.suggest(case.scan), BENCH / "cases"),
-        }
-        for name, (method, folder) in runs.items():
-            scores = score(method, list(FLOORS[name]), folder)
-            for group, floors in FLOORS[name].items():
-                for figure, floor in floors.items():
-                    value = scores[group][figure]
-                    holds &= value >= floor
-                    verdict = "holds" if value >= floor else "DROPPED"
-                    print_row([name, f"{group} {figure}", f"{value:.2f}", floor, verdict])
-    return holds
+def check(arguments: argparse.Namespace) -> bool:
+    sets = arguments.set or [SYNTHETIC, *(DATA_SETS if data_folder() else ())]
+    if not arguments.set and not data_folder():
+        print(f"Only synthetic cases are checked. For real ones give --data or {DATA_VARIABLE}.\n")
+    for group in set(sets) & {*DATA_SETS}:
+        data_path("cases", group)  # a missing set is reported before the work, not after
+    return floors.check(arguments.method or list(floors.METHODS), sets, each=arguments.each)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    names = ", ".join(DEFAULT_TABLES + OTHER_TABLES)
-    parser.add_argument("tables", nargs="*", help=f"any of {names}; by default the first four")
-    parser.add_argument("--check", action="store_true")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.tables) - {*DEFAULT_TABLES, *OTHER_TABLES}:
-        parser.error(f"there is no table {unknown.pop()}; choose from {names}")
-    if not BENCH.is_dir() and not {*OTHER_TABLES} >= {*(arguments.tables or DEFAULT_TABLES)}:
-        sys.exit(f"The real documents are not in {BENCH}. Without them, choose {OTHER_TABLES}.")
+    arguments = parse_arguments()
+    if arguments.data:
+        os.environ[DATA_VARIABLE] = arguments.data
+    data_folder()  # one that is named must be there, whatever is asked for
     if arguments.check:
-        sys.exit(0 if check() else "The accuracy has dropped.")
-    for table in arguments.tables or DEFAULT_TABLES:
+        sys.exit(0 if check(arguments) else "The accuracy has dropped.")
+    tables = arguments.tables or DATA_TABLES
+    if {*tables} & {*DATA_TABLES}:
+        data_path()
+    for table in tables:
         print(f"\n## {table}\n", flush=True)
         importlib.import_module(table).main()
 

@@ -1,16 +1,17 @@
-"""The time to restore a clay sheet, beside scikit-image's peers, and how that time grows."""
+"""The time to restore a clay sheet, beside the simple rivals, and how that time grows."""
 
 import time
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 import peers
-from cases import cases, print_table
-from skimage import filters
+from cases import cases
+from tables import print_table
 from threadpoolctl import threadpool_limits
 
 from napari_stroke.fit.strokes import usable_cores
-from napari_stroke.model import Settings, Window
+from napari_stroke.model import Document, Settings
 from napari_stroke.restoration import new_document, restore_strokes, warm_up
 from napari_stroke.scan.scan import as_scan
 
@@ -25,33 +26,35 @@ def seconds(work: Callable[..., object], *arguments: object, repeats: int = 3) -
     return min(times)
 
 
-def restore(image: np.ndarray, strokes: list, method: str = "adaptive", workers: int = 1) -> None:
+def restore(
+    image: np.ndarray, strokes: list, method: str = "adaptive", workers: int = 1
+) -> Document:
     scan = as_scan(image)  # a new scan, so that nothing is remembered from the last timing
     document = new_document(scan, strokes, Settings(method=method))
-    document.with_strokes(restore_strokes(scan, document, workers=workers))
+    return document.with_strokes(restore_strokes(scan, document, workers=workers))
+
+
+def restore_mask(image: np.ndarray, strokes: list, method: str) -> np.ndarray:
+    return restore(image, strokes, method).labels()
 
 
 def main() -> None:
     warm_up()
-    totals = dict.fromkeys(["adaptive", "paper", "snake", "Otsu", "Sauvola"], 0.0)
-    count = 0
+    totals, count = Counter(), 0
     with threadpool_limits(1):
-        for case in cases(["clay"]):
-            image = case.scan.read(Window.whole(case.scan.shape))[0].astype(np.uint8)
-            strokes = [s.points for character in case.characters for s in character.strokes]
-            band, radius = peers.best_band_and_radius(case)
+        for case in cases("clay"):
+            image = case.bands()[0].astype(np.uint8)
+            strokes = [stroke.points for stroke in case.strokes]
             count += len(strokes)
-            totals["adaptive"] += seconds(restore, image, strokes)
-            totals["paper"] += seconds(restore, image, strokes, "paper")
-            totals["snake"] += sum(
-                seconds(peers.prepare_snake(band, s, radius)[0]) for s in strokes
-            )
-            totals["Otsu"] += seconds(filters.threshold_otsu, band)
-            totals["Sauvola"] += seconds(filters.threshold_sauvola, band, 161)
+            for method in "adaptive", "paper":
+                totals[method] += seconds(restore_mask, image, strokes, method)
+            peers.help_for(case)  # remembered, and so not timed
+            for name, rival in peers.RIVALS.items():
+                totals[name] += seconds(rival.method, case)
     print_table(
-        [f"{count} strokes on clay, one core", "ms a stroke", "ratio to the snake"],
+        [f"{count} strokes on clay, one core", "ms a stroke", "ratio to the tube"],
         [
-            [name, f"{1000 * total / count:.1f}", f"{total / totals['snake']:.2f}"]
+            [name, 1000 * total / count, f"{total / totals[peers.TUBE]:.2f}"]
             for name, total in totals.items()
         ],
     )
@@ -76,7 +79,3 @@ def growth(sheet: np.ndarray, strokes: list) -> None:
         f"{cores} cores against one": seconds(restore, scan, many, "adaptive", cores) / all_strokes,
     }
     print_table(["adaptive", "ratio of times"], [[k, f"{v:.2f}"] for k, v in ratios.items()])
-
-
-if __name__ == "__main__":
-    main()

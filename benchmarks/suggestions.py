@@ -4,19 +4,20 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from cases import Case, print_row, print_table, score
+import peers
+from cases import Case, cases, score_case
+from scoring import GOOD_OVERLAP, IGNORED, LOST, from_nearest, overlap, well_matched
+from tables import print_row, print_table
 
-from napari_stroke import StrokeError, restore
+from napari_stroke import StrokeError, restore, suggest
 from napari_stroke.model import Character, Document, Window
 from napari_stroke.progress import finish
 from napari_stroke.restoration import warm_up
 from napari_stroke.samples import make_ostracon
 from napari_stroke.samples.letters import ALPHABET
-from napari_stroke.suggestions.characters import suggest
 from napari_stroke.suggestions.reuse import reuse_letter
 
-SETS = ("scrolls", "papyri", "pages", "clay")
-GOOD_OVERLAP = 0.8
+SETS = ("scrolls", "papyri", "pages", "brush", "clay")
 WEARS = {"unworn": 0.0, "worn": 1.0, "badly worn": 2.0}
 SEEDS = (11, 12)
 
@@ -24,23 +25,30 @@ SEEDS = (11, 12)
 def real_documents() -> None:
     """The peer for time is the restoration of the same scans from their nodes."""
     warm_up()
-    costs = {group: [] for group in SETS}
-
-    def timed(case: Case) -> Document:
-        start = time.perf_counter()
-        restore(case.scan, case.characters)
-        middle = time.perf_counter()
-        document = suggest(case.scan)
-        nodes = sum(map(node_count, case.characters))
-        costs[case.group].append((nodes, time.perf_counter() - middle, middle - start))
-        return document
-
-    scores = score(timed, SETS)
-    print_table(["set", "F with no nodes", "clicks saved a scan", "s a scan", "ratio to a restore"])
+    clicks = "clicks a scan", "saved by good suggestions"
+    print_table(["set", "F with no nodes", *clicks, "s a scan", "ratio to a restore"])
     for group in SETS:
-        nodes, seconds, peer = np.mean(costs[group], axis=0)
-        figures = f"{scores[group]['F']:.1f}", f"{nodes:.0f}", f"{seconds:.1f}"
-        print_row([group, *figures, f"{seconds / peer:.0f}"])
+        f, nodes, saved, seconds, peer = np.mean([measure(case) for case in cases(group)], axis=0)
+        print_row([group, f, f"{nodes:.0f}", f"{saved:.0f}", seconds, f"{seconds / peer:.0f}"])
+
+
+def measure(case: Case) -> tuple[float, int, int, float, float]:
+    start = time.perf_counter()
+    restore(case.scan, case.characters)
+    middle = time.perf_counter()
+    document = suggest(case.scan)
+    end = time.perf_counter()
+    nodes = sum(map(node_count, case.characters))
+    saved = clicks_saved(case, document.labels())
+    return score_case(case, document)["F"], nodes, saved, end - middle, middle - start
+
+
+def clicks_saved(case: Case, suggested: np.ndarray) -> int:
+    """The nodes of those characters whose true ink one suggested character matches well."""
+    curves = peers.draw_curves(case, radius=1)
+    true_labels = np.where(case.truth >= LOST, from_nearest(curves, curves > 0), 0)
+    good = well_matched(true_labels, np.where(case.truth == IGNORED, 0, suggested))
+    return sum(node_count(character) for character in case.characters if character.id in good)
 
 
 def synthetic_letters() -> None:
@@ -84,7 +92,7 @@ def ways_to_restore(seed: int, wear: float) -> dict[str, list[tuple[bool, int]]]
             ("suggested, taught by an alphabet", taught, 0, nodes),
             ("reused", reused, 1, 1 + nodes),
         ):
-            good = any(overlap(clicked, truth, other) >= GOOD_OVERLAP for other in proposals)
+            good = any(agreement(clicked, truth, other) >= GOOD_OVERLAP for other in proposals)
             outcomes.setdefault(way, []).append((good, if_good if good else if_bad))
     return outcomes
 
@@ -98,7 +106,7 @@ def window_of(*characters: Character) -> Window:
     return Window.around(np.reshape(corners, (-1, 2)), 0)
 
 
-def overlap(document: Document, first: Character, second: Character) -> float:
+def agreement(document: Document, first: Character, second: Character) -> float:
     """The intersection over union of two characters on the scan of `document`."""
     if window_of(first).overlap(window_of(second)).is_empty:
         return 0.0
@@ -107,14 +115,10 @@ def overlap(document: Document, first: Character, second: Character) -> float:
         replace(document, characters=(character,)).labels(window=window) > 0
         for character in (first, second)
     )
-    return (one & other).sum() / (one | other).sum()
+    return overlap(one, other)
 
 
 def main() -> None:
     real_documents()
     print()
     synthetic_letters()
-
-
-if __name__ == "__main__":
-    main()

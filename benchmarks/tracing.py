@@ -1,13 +1,14 @@
 """How well and how fast the ink is followed between distant nodes."""
 
-from pathlib import Path
+from collections.abc import Iterable
 
 import numpy as np
-from accuracy import adaptive, followed
-from cases import BENCH, SETS, cases, print_row, print_table, score, thinned_cases
+from accuracy import adaptive, followed, followed_on_thinned
+from cases import DATA_SETS, Case, cases, score, thinned
 from scipy import ndimage
 from skimage.graph import route_through_array
 from speed import seconds
+from tables import print_row, print_table
 
 from napari_stroke.follow.strokes import follow_ink
 from napari_stroke.model import Settings, Window
@@ -19,18 +20,15 @@ STRETCH = 300  # px between the two nodes
 
 def print_accuracy() -> None:
     figures = ["F, all nodes", "followed", "F, thinned nodes", "followed"]
-    with thinned_cases() as thinned:
-        folders = BENCH / "cases", thinned
-        scores = [score(method, SETS, f) for f in folders for method in (adaptive, followed)]
-        print_table(["set", *figures, "clicks a character, all", "thinned"])
-        for group in SETS:
-            clicks = [clicks_per_character(group, folder) for folder in folders]
-            values = [*(column[group]["F"] for column in scores), *clicks]
-            print_row([group, *(f"{value:.1f}" for value in values)])
+    methods = adaptive, followed, lambda case: adaptive(thinned(case)), followed_on_thinned
+    print_table(["set", *figures, "clicks a character, all", "thinned"])
+    for group in DATA_SETS:
+        clicks = map(clicks_per_character, (cases(group), map(thinned, cases(group))))
+        print_row([group, *(score(method, group)["F"] for method in methods), *clicks])
 
 
-def clicks_per_character(group: str, folder: Path) -> float:
-    characters = [character for case in cases([group], folder) for character in case.characters]
+def clicks_per_character(some: Iterable[Case]) -> float:
+    characters = [character for case in some for character in case.characters]
     return sum(len(s.nodes) for c in characters for s in c.strokes) / len(characters)
 
 
@@ -70,7 +68,3 @@ def main() -> None:
     print_accuracy()
     print()
     print_speed()
-
-
-if __name__ == "__main__":
-    main()

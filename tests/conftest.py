@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,9 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real documents beside the checkout, which may not be redistributed."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not folder.is_dir():
-        pytest.skip("the real documents in ../shared are not here")
-    return folder
+    """The folder of real documents, which may not be redistributed; see docs/benchmarks.md."""
+    if not (name := os.environ.get("NAPARI_STROKE_DATA")):
+        pytest.skip("NAPARI_STROKE_DATA does not name a folder of real documents")
+    if not Path(name).is_dir():
+        pytest.fail(f"NAPARI_STROKE_DATA names {name}, which is not a folder.", pytrace=False)
+    return Path(name).resolve()
