@@ -9,8 +9,8 @@ import tifffile
 from napari.settings import get_settings
 from PIL import Image
 
-from napari_stroke.gui.canvas.raster import Picture
-from napari_stroke.gui.canvas.view import Shown
+from napari_stroke.gui.canvas.layers.layer_view import Shown
+from napari_stroke.gui.canvas.layers.raster import Picture
 from napari_stroke.gui.state.opening import open_files
 from napari_stroke.model import Character, Document, Fit, Node, Spline, Stroke
 from napari_stroke.scan.scan import as_scan

@@ -5,12 +5,12 @@ from typing import Any
 from napari.layers import Image, Layer
 from qtpy.QtCore import QObject, Signal
 
-from napari_stroke.gui.canvas.nodes import NodeView
-from napari_stroke.gui.canvas.outlines import HandOutlineView, OutlineView
-from napari_stroke.gui.canvas.pictures import FacsimileView, LabelBy, LabelView
+from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.nodes import NodeView
+from napari_stroke.gui.canvas.layers.outlines import HandOutlineView, OutlineView
+from napari_stroke.gui.canvas.layers.pictures import FacsimileView, LabelBy, LabelView
 from napari_stroke.gui.canvas.pointer import Pointer
 from napari_stroke.gui.canvas.scan_layers import add_scan_layers
-from napari_stroke.gui.canvas.view import LayerView, Shown, Strokes
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Character, Stroke, Window
 

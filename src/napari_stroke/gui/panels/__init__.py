@@ -1,1 +1,1 @@
-"""The parts of the widget."""
+"""The contents of the tabs."""

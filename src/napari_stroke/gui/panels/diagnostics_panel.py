@@ -10,7 +10,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QSlider, QVBoxLayout, QWidget
 
 from napari_stroke.fit import FitHistory, fit_history
-from napari_stroke.gui.canvas.view import INFERRED_COLOUR, SEEN_COLOUR
+from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
 from napari_stroke.gui.controls import plain_label
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Fit, Stroke

@@ -14,11 +14,11 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui import dialogs
 from napari_stroke.gui.canvas.scan_layers import put_bands_first, scan_from_layers
 from napari_stroke.gui.controls import Fold, guard_fields, plain_label, row, scrolling
-from napari_stroke.gui.panels.hints import NODE_RULES, hint, hint_before_start
-from napari_stroke.gui.panels.notices import Message, Progress, RecoveryOffer, push_button
-from napari_stroke.gui.panels.pickers import FreeLayers, Pickers
-from napari_stroke.gui.panels.scan_controls import ScanControls
-from napari_stroke.gui.panels.settings_form import SettingsForm
+from napari_stroke.gui.dock.hints import NODE_RULES, hint, hint_before_start
+from napari_stroke.gui.dock.notices import Message, Progress, RecoveryOffer, push_button
+from napari_stroke.gui.dock.pickers import FreeLayers, Pickers
+from napari_stroke.gui.dock.scan_controls import ScanControls
+from napari_stroke.gui.dock.settings_form import SettingsForm
 from napari_stroke.gui.state import opening
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.workspace import Workspace

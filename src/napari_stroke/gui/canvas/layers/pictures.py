@@ -8,8 +8,8 @@ from napari.utils import CyclicLabelColormap
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from napari_stroke.gui.canvas.raster import Picture
-from napari_stroke.gui.canvas.view import LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.raster import Picture
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Floats
 

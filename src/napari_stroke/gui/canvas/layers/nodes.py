@@ -10,7 +10,7 @@ import numpy as np
 from napari.layers import Points
 from napari.utils.colormaps.standardize_color import transform_color
 
-from napari_stroke.gui.canvas.view import PROPOSED_COLOUR, LayerView, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import PROPOSED_COLOUR, LayerView, Strokes
 from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Node, edits

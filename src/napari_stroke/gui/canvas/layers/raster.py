@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from napari_stroke.gui.canvas.view import Shown, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import Shown, Strokes
 from napari_stroke.model import Floats, Spline, Window
 from napari_stroke.model.discs import covering_parameter
 

@@ -3,8 +3,8 @@
 import numpy as np
 from napari.layers import Shapes
 
-from napari_stroke.gui.canvas.paths import Path, box_path, stroke_paths
-from napari_stroke.gui.canvas.view import LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.paths import Path, box_path, stroke_paths
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Stroke, Window
 

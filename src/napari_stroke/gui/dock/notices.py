@@ -8,7 +8,7 @@ from qtpy.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import dialogs
-from napari_stroke.gui.canvas.view import INFERRED_COLOUR, SEEN_COLOUR
+from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
 from napari_stroke.gui.controls import plain_label, row
 from napari_stroke.gui.state.opening import recover
 from napari_stroke.gui.state.recovery import Abandoned, abandoned_work

@@ -15,7 +15,7 @@ from qtpy.QtWidgets import (
 
 from napari_stroke.gui.controls import Fold, button, column, guard_fields, plain_tip, row, scrolling
 from napari_stroke.gui.panels.bands_panel import BandsPanel
-from napari_stroke.gui.panels.character_table import CharacterTable
+from napari_stroke.gui.panels.characters_panel import CharactersPanel
 from napari_stroke.gui.panels.diagnostics_panel import DiagnosticsPanel
 from napari_stroke.gui.panels.edit_panel import EditPanel
 from napari_stroke.gui.panels.export_panel import ExportPanel
@@ -66,7 +66,7 @@ class ScanControls(QWidget):
             self._undo,
             self._redo,
         )
-        self.characters = CharacterTable(session)
+        self.characters = CharactersPanel(session)
         self.diagnostics = DiagnosticsPanel(session, overlays.preview)
         self.tabs = self._make_tabs()
         layout = QVBoxLayout(self)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from napari_stroke.gui.canvas.view import (
+from napari_stroke.gui.canvas.layers.layer_view import (
     INFERRED_COLOUR,
     PROPOSED_COLOUR,
     REJECTED_COLOUR,

@@ -82,7 +82,7 @@ class CharacterModel(QAbstractTableModel):
         return True
 
 
-class CharacterTable(QWidget):
+class CharactersPanel(QWidget):
     """Selecting a row goes to its character."""
 
     typing_changed = Signal()  # the letter field has taken the keys, or given them back
