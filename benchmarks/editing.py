@@ -22,6 +22,7 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
 import napari_stroke as ns
+from napari_stroke.gui import actions
 from napari_stroke.gui.state import recovery
 from napari_stroke.gui.state.opening import open_files
 from napari_stroke.io.document.document_file import write_document
@@ -96,7 +97,7 @@ def measure(hands, path, strokes):
             drags.append(until_outlined(hands, partial(QTest.mouseMove, canvas, point)))
         QTest.mouseRelease(canvas, LEFT, PLAIN, point)
         start = time.perf_counter()
-        hands.session.keys["Q"]()
+        hands.dock.press(actions.END_CHARACTER)
         endings.append(1000 * (time.perf_counter() - start))
         hands.settle()
     canvas.setUpdatesEnabled(True)

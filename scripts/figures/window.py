@@ -13,7 +13,6 @@ from PIL import Image
 from qtpy.QtCore import QRect
 from qtpy.QtTest import QTest
 
-from napari_stroke.gui.panels.suggest_panel import SuggestPanel
 from napari_stroke.gui.plugin import launch
 from napari_stroke.gui.state import recovery
 from napari_stroke.samples import make_ostracon
@@ -66,7 +65,7 @@ def tutorial(hands):
     hands.click(*alef.strokes[1].points)
     shoot(hands, "tutorial-click.jpg")
     hands.press("Q", ";")
-    hands.page.characters.letter.insert(alef.letter)
+    hands.controls.characters.letter.insert(alef.letter)
     hands.press("Return")
 
     hands.push("Follow the ink")
@@ -85,7 +84,7 @@ def tutorial(hands):
     hands.press("Shift+C")
     hands.click(np.vstack([stroke.points for stroke in characters[3].strokes]).mean(axis=0))
     hands.press("G")
-    hands.push(hands.page.findChild(SuggestPanel).view_button.text())
+    hands.push("Suggest in view")
     shoot(hands, "tutorial-suggest.jpg")
 
     hands.viewer.layers.clear()
@@ -97,7 +96,7 @@ def tutorial(hands):
     shoot(hands, "tutorial-review.jpg")
     hands.press("Q", "Shift+H")
     hands.viewer.reset_view()
-    hands.page.tabs.setCurrentIndex(hands.page.tabs.count() - 1)
+    hands.controls.tabs.setCurrentIndex(hands.controls.tabs.count() - 1)
     shoot(hands, "tutorial-facsimile.jpg")
     hands.viewer.theme = "dark"
 

@@ -138,10 +138,10 @@ def started(window, monkeypatch):
     hands.wait_until(lambda: hands.workspace.jobs.idle)
     if hands.editor is None:
         hands.start()
-    hands.session.history = UndoStack(Step(Document(hands.session.scan.info)))
+    hands.session.undo_stack = UndoStack(Step(Document(hands.session.scan.info)))
     hands.session.changed.emit()
     hands.dock.message.clear()
-    hands.page.tabs.setCurrentIndex(0)
+    hands.controls.tabs.setCurrentIndex(0)
     hands.editor.resume()
     window.reset_view()
     yield hands

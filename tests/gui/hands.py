@@ -6,7 +6,7 @@ from qtpy.QtGui import QKeySequence
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QApplication, QOpenGLWidget
 
-from napari_stroke.gui.controls import reveal
+from napari_stroke.gui.controls import Button, reveal
 from napari_stroke.gui.plugin.launch import show_widget
 from tests import synthetic
 
@@ -25,6 +25,10 @@ def page_image():
     paths = [BAR, STEM, BROKEN, ARCH]
     image = synthetic.draw((200, 300), paths, 5, noise=3, blur=0.7, gaps=[(165, 220, 20)])
     return image.clip(0, 255).astype(np.uint8)
+
+
+def button_for(action, panel):
+    return next(button for button in panel.findChildren(Button) if button.action is action)
 
 
 class Hands:
@@ -52,8 +56,8 @@ class Hands:
         return self.session.document
 
     @property
-    def page(self):
-        return self.dock.pages[self.editor]
+    def controls(self):
+        return self.dock.controls[self.editor]
 
     @property
     def hint(self):
@@ -63,8 +67,8 @@ class Hands:
     def message(self):
         return self.dock.message.text()
 
-    def layer(self, kind):
-        return self.editor.overlays.views[kind].layer
+    def layer(self, name):
+        return next(view.layer for view in self.editor.overlays.views if view.name == name)
 
     def wait_until(self, condition):
         for _ in range(60_000):
@@ -92,7 +96,7 @@ class Hands:
 
     def on_canvas(self, position):
         camera = self.viewer.scene.camera
-        offset = (self.session.to_world(position) - camera.center[-2:]) * camera.zoom
+        offset = (self.session.camera.to_world(position) - camera.center[-2:]) * camera.zoom
         y, x = offset + np.array([self.canvas.height(), self.canvas.width()]) / 2
         return QPoint(round(x), round(y))
 
@@ -119,10 +123,10 @@ class Hands:
         self.settle()
 
     def button(self, text):
-        """The button whose text begins so, on the current page or else in the widget."""
-        holders = [self.page, self.dock] if self.editor else [self.dock]
+        """The button whose text begins so, among the current controls or else in the widget."""
+        holders = [self.controls, self.dock] if self.editor else [self.dock]
         buttons = (b for holder in holders for b in holder.findChildren(QAbstractButton))
-        return next(button for button in buttons if button.text().lstrip("▸▾ ").startswith(text))
+        return next(button for button in buttons if button.text().startswith(text))
 
     def push(self, text, *, settle=True):
         button = self.button(text)

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from qtpy.QtCore import QPoint, Qt
 
+from napari_stroke.gui import actions
 from napari_stroke.gui.canvas import scan_display
 from napari_stroke.gui.panels.bands_panel import BandsPanel
 from napari_stroke.model import Document
 from napari_stroke.scan.scan import as_scan
+from tests.gui.hands import button_for
 
 
 @pytest.fixture
@@ -21,7 +23,7 @@ def panel_for(qtbot):
 
 def test_the_slider_goes_to_the_best_band_or_a_clicked_one(session, panel_for, settle, qtbot):
     panel = panel_for(session)
-    panel.best_button.click()
+    button_for(actions.GO_TO_BEST, panel).press()
     settle(session)
     assert session.viewer.dims.current_step[0] == session.scan.info.band_names.index("750 nm")
     assert "750 nm" in panel.caption.text()
@@ -36,7 +38,7 @@ def test_the_mix_lies_on_the_scan_under_the_work(session, panel_for, settle):
     session.image_layers[0].translate = (0, 30, 50)
     points = viewer.add_points()
     for _ in range(2):
-        panel.enhance_button.click()
+        button_for(actions.ENHANCE, panel).press()
         settle(session)
     _, mix, top = viewer.layers
     assert top is points is viewer.layers.selection.active
@@ -83,6 +85,6 @@ def test_ticks_choose_the_bands_to_fit_and_change_no_stroke(session, panel_for):
 
 def test_ranking_without_strokes_says_what_to_do(sample, make_session, panel_for, settle):
     session = make_session(sample.scan, Document(sample.info))
-    panel_for(session).rank_button.click()
+    button_for(actions.RANK_BANDS, panel_for(session)).click()
     settle(session)
     assert "Restore a clear stroke first" in session.messages[-1]

@@ -6,6 +6,7 @@ from napari.layers import Labels
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog
 
+from napari_stroke.gui import actions
 from napari_stroke.gui.panels.export_panel import ExportPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.io.document.document_file import write_document
@@ -13,6 +14,7 @@ from napari_stroke.io.exports.export import SUFFIXES, export
 from napari_stroke.model import edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.samples import make_ostracon
+from tests.gui.hands import button_for
 
 
 @pytest.fixture
@@ -114,11 +116,11 @@ def test_find_similar_ranks_the_others_and_goes_to_them(make_session, settle, qt
     panel = SimilarPanel(session)
     qtbot.addWidget(panel)
     panel.show()
-    panel.find_button.click()
+    button_for(actions.FIND_SIMILAR, panel).press()
     assert "No character is selected" in session.messages[-1]
 
     session.select(Selection(1))
-    session.keys["Shift-F"]()
+    button_for(actions.FIND_SIMILAR, panel).click()
     settle(session)
     assert panel.ranking.count() == 3
     nearest = panel.ranking.item(0)

@@ -3,11 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from napari_stroke.gui import actions
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
 from napari_stroke.model import Character, Node, Stroke, edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.scan.scan import as_scan
 from tests import synthetic
+from tests.gui.hands import button_for
 
 HOOKS = [np.add([(20, 15), (20, 50), (75, 35)], (0, shift)) for shift in (0, 70)]
 PAGE = synthetic.draw((95, 140), HOOKS, 3, noise=5)
@@ -39,13 +41,13 @@ def statuses(session):
 
 
 def test_the_view_is_suggested_reviewed_and_undone_by_key(session, panel, settle):
-    assert not panel.accept_button.isEnabled()
-    session.keys["Shift-S"]()
+    assert not button_for(actions.ACCEPT_ALL, panel).isEnabled()
+    button_for(actions.SUGGEST, panel).click()
     settle(session)
     assert statuses(session) == ["unreviewed"] * 2
     assert panel.waiting.text().endswith(" 2")
-    for key, status in ("Shift-G", "accepted"), ("Shift-D", "rejected"):
-        session.keys[key]()
+    for key, status in ("Shift+G", "accepted"), ("Shift+D", "rejected"):
+        button_for(actions.BY_KEY[key], panel).click()
         assert statuses(session) == [status] * 2
         session.undo()
     session.undo()
@@ -68,31 +70,31 @@ def test_a_region_is_suggested_accepted_and_reused_with_mouse_and_keys(hands):
 
 def test_cancel_leaves_the_document_alone(session, panel, settle):
     before = session.document
-    panel.view_button.click()
+    button_for(actions.SUGGEST, panel).press()
     session.jobs.cancel()
     settle(session)
     assert session.document is before
 
 
 def test_a_stroke_drawn_during_the_job_is_kept_and_not_duplicated(session, panel, settle):
-    panel.view_button.click()
+    button_for(actions.SUGGEST, panel).press()
     draw_first_hook(session)
     settle(session)
     assert statuses(session) == ["clicked", "unreviewed"]
-    panel.reject_button.click()
+    button_for(actions.REJECT_ALL, panel).press()
     assert statuses(session) == ["clicked", "rejected"]
-    panel.view_button.click()
+    button_for(actions.SUGGEST, panel).press()
     settle(session)
     assert "No further writing" in session.messages[-1]
 
 
 def test_a_letter_is_reused_with_one_click(session, panel, settle):
-    panel.reuse_button.click()
-    assert "Select a restored character" in session.messages[-1]
+    button_for(actions.REUSE, panel).press()
+    assert "No character is selected" in session.messages[-1]
     draw_first_hook(session)
     settle(session)
-    session.keys["Shift-C"]()
-    session.claim.answer(45.0, 100.0)
+    button_for(actions.REUSE, panel).click()
+    session.tool.answer(45.0, 100.0)
     settle(session)
     copy = session.character
     assert (copy.id, copy.letter, copy.status) == (2, "ג", "unreviewed")

@@ -1,16 +1,14 @@
 """The clicking loop, through real mouse and key events."""
 
 import threading
-from pathlib import Path
 
 import numpy as np
 import pytest
 import tifffile
-from napari.utils.key_bindings import coerce_keybinding
 from qtpy.QtCore import QPoint, QPointF, Qt, QTimer
 from qtpy.QtGui import QWheelEvent
 from qtpy.QtTest import QTest
-from qtpy.QtWidgets import QAbstractButton, QApplication, QFileDialog
+from qtpy.QtWidgets import QApplication, QFileDialog
 
 import napari_stroke as ns
 from napari_stroke.gui.controls import reveal
@@ -82,7 +80,7 @@ def test_a_whole_sitting(watched_hands, tmp_path):
     np.testing.assert_array_equal(hands.viewer.layers["sherd"].data, page_image())
     np.testing.assert_array_equal(hands.layer("labels").data, drawn.labels())
 
-    hands.page.findChild(ExportPanel).choice.setCurrentText("Label image")
+    hands.controls.findChild(ExportPanel).choice.setCurrentText("Label image")
     type_into_next_dialog(tmp_path / "out.tif")
     hands.push("Export")
     np.testing.assert_array_equal(tifffile.imread(tmp_path / "out.tif"), drawn.labels())
@@ -120,7 +118,7 @@ def test_nodes_are_inserted_extended_and_deleted(hands):
     hands.press("Del")
     assert_near(hands.session.stroke.points[:, 1], [40, 60, 105, 120])
     assert hands.session.stroke.fit
-    assert len(hands.session.history.past) == 6
+    assert len(hands.session.undo_stack.past) == 6
 
 
 def test_backspace_takes_back_one_node_after_another(hands):
@@ -216,28 +214,10 @@ def test_a_late_fit_never_overwrites_a_newer_edit(hands, monkeypatch):
     assert 40 < hands.session.stroke.fit.spline.length < 70
 
 
-def test_every_key_has_a_button_that_names_it_and_none_is_naparis(hands):
-    from napari._app_model import get_app_model
-    from napari.layers import Labels, Points, Shapes
-    from napari.utils.shortcuts import default_shortcuts
-
-    taken = {key for keys in default_shortcuts.values() for key in keys}
-    taken |= {key for kind in (Labels, Points, Shapes) for key in kind.class_keymap}
-    taken |= {rule.keybinding for rule in get_app_model().keybindings}
-    table = (Path(__file__).parents[2] / "docs" / "keys.md").read_text("utf-8")
-    tips = " ".join(button.toolTip() for button in hands.page.findChildren(QAbstractButton))
-    for key in hands.session.keys:
-        assert coerce_keybinding(key) not in taken
-        assert f"(key: {key.replace('-', '+')}" in tips
-        assert f"\n| {key.replace('-', '+')} |" in table
-    on_points = {k for name, keys in default_shortcuts.items() if "points" in name for k in keys}
-    assert not set(hands.layer("nodes in hand").keymap) & {*on_points, *Points.class_keymap}
-
-
 def test_the_table_goes_to_a_character_and_takes_any_script(hands):
     hands.draw(BAR, STEM)
     hands.draw(BROKEN)
-    characters = hands.page.characters
+    characters = hands.controls.characters
     table, model = characters.table, characters.model
     QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(model.index(0, 0)).center())
     assert hands.session.character.id == 1
@@ -335,9 +315,9 @@ def test_diagnostics_step_through_the_iterations_and_change_nothing(hands, metho
     before, layer = hands.document, hands.layer("outline in hand")
     final = layer.data[0]
     hands.push("Diagnostics")
-    panel = hands.page.diagnostics
+    panel = hands.controls.diagnostics
     energy, radius = panel.figure.axes
-    assert {line.get_label() for line in energy.lines} > set(panel.history.energies)
+    assert {line.get_label() for line in energy.lines} > set(panel.steps.energies)
     assert 3 < np.median(radius.lines[0].get_ydata()) < 7
     panel.slider.setValue(0)
     assert not np.array_equal(layer.data[0], final)

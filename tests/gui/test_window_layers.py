@@ -11,6 +11,8 @@ from PIL import Image
 
 from napari_stroke.gui.canvas.layers.layer_view import Shown
 from napari_stroke.gui.canvas.layers.raster import Picture
+from napari_stroke.gui.canvas.tools.tool import AskForBox
+from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.opening import open_files
 from napari_stroke.model import Character, Document, Fit, Node, Spline, Stroke
 from napari_stroke.scan.scan import as_scan
@@ -53,7 +55,7 @@ def test_a_photograph_opens_upright_and_its_nodes_stay_in_the_stored_grid(hands,
     exif[274] = 6
     Image.fromarray(page_image()).save(tmp_path / "turned.jpg", exif=exif)
     open_files(hands.workspace, [tmp_path / "turned.jpg"])
-    np.testing.assert_allclose(hands.session.to_world((0, 0)), (0, 199))
+    np.testing.assert_allclose(hands.session.camera.to_world((0, 0)), (0, 199))
     hands.click(*BAR)
     np.testing.assert_allclose(hands.session.stroke.points, BAR, atol=1)
 
@@ -75,10 +77,10 @@ def test_nodes_on_different_bands_are_one_stroke_and_stay_in_view(hands):
     hands.push("Continue")
     assert hands.viewer.dims.displayed == (1, 2)
     hands.viewer.dims.transpose()
-    hands.session.go_to(1)
+    commands.go_to(hands.session, 1)
     np.testing.assert_allclose(hands.viewer.scene.camera.center[-2:], (90, 50), atol=3)
     hands.viewer.scene.camera.zoom = 50
-    window = hands.session.window_on_view()
+    window = hands.session.camera.window_on_view()
     assert window.top < 50 < window.bottom < window.left < 90 < window.right
     hands.viewer.dims.transpose()
 
@@ -104,13 +106,13 @@ def test_naparis_own_tools_edit_the_document(hands):
     np.testing.assert_array_equal(hands.session.stroke.points, BAR)
 
     layer.mode, layer.selected_data = "select", set()
-    steps = len(hands.session.history.past)
+    steps = len(hands.session.undo_stack.past)
     hands.drag(BAR[2], (50, 130), (50, 120))
     assert hands.session.stroke.points[2] == pytest.approx((50, 120), abs=1)
     for size in 12, 14:
         layer.current_size = size
     assert [node.radius for node in hands.session.stroke.nodes] == [None, None, 7]
-    assert len(hands.session.history.past) == steps + 2
+    assert len(hands.session.undo_stack.past) == steps + 2
 
     hands.press("A", "Ctrl+C", "Ctrl+V")
     original, copy = hands.document.strokes
@@ -128,14 +130,14 @@ def test_naparis_own_tools_edit_the_document(hands):
     assert (len(hands.document.stroke(1).nodes), hands.message) == (3, "Undone: Delete node.")
 
 
-def test_a_panel_can_claim_a_box(hands):
+def test_a_panel_can_ask_for_a_box(hands):
     hands.start()
     boxes = []
-    hands.session.claim_box("Drag a box.", boxes.append)
+    hands.session.use(AskForBox(hands.session, "Drag a box.", boxes.append))
     assert "Drag a box." in hands.hint
     hands.drag((20, 30), (40, 60), (80, 150))
     np.testing.assert_allclose(boxes, [(20, 30, 81, 151)], atol=1)
-    assert (hands.session.claim, hands.document.characters) == (None, ())
+    assert (hands.session.tool, hands.document.characters) == (None, ())
 
 
 def test_a_new_node_does_not_rewrite_the_features_of_the_last(hands):
@@ -209,7 +211,7 @@ def test_renaming_or_deleting_layers_loses_nothing(hands):
     hands.draw(BROKEN)
     np.testing.assert_array_equal(hands.viewer.layers["mine"].data, hands.document.labels())
     assert set(hands.layer("outlines").features["stroke"]) == {1, 2}
-    np.testing.assert_allclose(hands.session.to_world((0, 0)), (3, 4))
+    np.testing.assert_allclose(hands.session.camera.to_world((0, 0)), (3, 4))
     assert len(hands.viewer.layers) == 6
 
 
@@ -250,13 +252,13 @@ def test_two_scans_keep_separate_documents(hands, tmp_path):
     second.session.band_view = hands.viewer.add_image(page_image())
     hands.dock.pickers.scan.value = first
     assert not second.session.band_view.visible
-    assert hands.session.window_on_view() == (0, 0, 200, 300)
+    assert hands.session.camera.window_on_view() == (0, 0, 200, 300)
     assert not second_image.visible
     hands.press("U")
     counts = [[len(s.nodes) for s in e.session.document.strokes] for e in (first, second)]
     assert counts == [[3], [2, 3]]
     open_files(hands.workspace, [tmp_path / "second.tif"])  # it has fewer axes than the first
-    assert hands.session.window_on_view() == (0, 0, 200, 300)
+    assert hands.session.camera.window_on_view() == (0, 0, 200, 300)
 
 
 def test_a_huge_multiscale_scan_is_fitted_at_full_size_with_no_full_size_copy(hands):
@@ -307,7 +309,7 @@ def test_the_widget_fits_a_small_screen(hands, theme):
     hands.viewer.theme = theme
     hands.start(np.stack([page_image()] * 5))
     hands.click(*BAR)
-    tabs, shell = hands.page.tabs, hands.workspace.widget.native
+    tabs, shell = hands.controls.tabs, hands.workspace.widget.native
     for index in range(tabs.count()):
         tabs.setCurrentIndex(index)
         hands.settle()

@@ -154,8 +154,8 @@ def test_closing_the_widget_in_mid_run_loses_nothing(hands, points, release):
     hands.settle()
     assert show_widget(hands.viewer) is hands.workspace
     hands.settle()
-    assert hands.page.isVisible()
-    assert hands.page.characters.model.rowCount() == 2
+    assert hands.controls.isVisible()
+    assert hands.controls.characters.model.rowCount() == 2
     assert hands.layer("labels").data.max() == 7
 
 

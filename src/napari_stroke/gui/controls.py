@@ -1,10 +1,10 @@
 """Buttons, labels and rows that look and behave alike in every panel."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer
-from qtpy.QtGui import QResizeEvent
+from qtpy.QtGui import QKeySequence, QResizeEvent
 from qtpy.QtWidgets import (
     QAbstractSpinBox,
     QComboBox,
@@ -17,44 +17,48 @@ from qtpy.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+from superqt import QCollapsible
 
-from napari_stroke.gui.state.session import Session
+from napari_stroke.errors import StrokeError
+from napari_stroke.gui.actions import Action
+from napari_stroke.gui.state.reporter import Reporter
 
-# Keys that people try by habit. napari uses them on other kinds of layer, so they are bound on
-# our nodes alone. They also work whatever alphabet the keyboard is set to.
-HABITS = {
-    "Enter": "W",
-    "Shift-Enter": "Q",
-    "Escape": "Q",
-    "Control-Z": "U",
-    "Control-Shift-Z": "Shift-U",
-}
+_ANY_HEIGHT = 2**24 - 1  # Qt's QWIDGETSIZE_MAX
 
 
-def button(
-    session: Session, text: str, action: Callable[[], None], tip: str, *, key: str | None = None
-) -> QPushButton:
-    """A button for `action`, which `key` presses too, even while the button is folded away.
+class Button(QPushButton):
+    """The button for an action on `subject`. `run` does the work, if the table does not name it."""
 
-    A `StrokeError` from the action is shown as a message. `key` is in napari's notation, such as
-    "Shift-G".
-    """
+    def __init__(self, subject: Reporter, action: Action, run: Callable[[], object] | None = None):
+        super().__init__(action.name)
+        self.action, self._subject = action, subject
+        self._run = run or (lambda: action.run and action.run(subject))
+        keys = (QKeySequence(key) for key in action.keys.split())
+        named = " or ".join(key.toString(QKeySequence.SequenceFormat.NativeText) for key in keys)
+        self.setToolTip(plain_tip(f"{action.tip} (key: {named})" if named else action.tip))
+        # Space would press a focused button again, and napari uses it for panning.
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.clicked.connect(self.press)
+        subject.changed.connect(self._enable)
+        self._enable()
 
-    def act() -> None:
-        with session.reporting():
-            action()
+    def press(self, *_: object) -> None:
+        """Do the action, or say why not. Its key does this even while the button is folded away."""
+        with self._subject.reporting():
+            self.action.needs(self._subject)
+            self._run()
 
-    made = QPushButton(text)
-    keys = [key, *(habit for habit, meant in HABITS.items() if meant == key)] if key else []
-    named = " or ".join(keys).replace("-", "+").replace("Control", "Ctrl")
-    made.setToolTip(plain_tip(f"{tip} (key: {named})" if key else tip))
-    # Space would press a focused button again, and napari uses it for panning.
-    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    made.clicked.connect(lambda: act())
-    if key:
-        session.keys[key] = made.click
-        session.keys_changed.emit()
-    return made
+    def _enable(self) -> None:
+        try:
+            self.action.needs(self._subject)
+            self.setEnabled(True)
+        except StrokeError:
+            self.setEnabled(False)
+
+
+def buttons(subject: Reporter, *actions: Action) -> QWidget:
+    """A row of buttons, for actions whose work the table names."""
+    return row(*(Button(subject, action) for action in actions))
 
 
 def guard_fields(holder: QWidget) -> None:
@@ -90,52 +94,41 @@ def plain_tip(text: str) -> str:
     return f"<qt>{html.escape(text)}</qt>"
 
 
-def row(*widgets: QWidget) -> QWidget:
-    """These widgets side by side."""
-    return _packed(QHBoxLayout(), widgets)
+def row(*widgets: QWidget, within: QWidget | None = None) -> QWidget:
+    """These widgets side by side, in a new widget or `within` one."""
+    return _packed(QHBoxLayout, widgets, within or QWidget())
 
 
-def column(*widgets: QWidget) -> QWidget:
-    """These widgets one below the other."""
-    return _packed(QVBoxLayout(), widgets)
+def column(*widgets: QWidget, within: QWidget | None = None) -> QWidget:
+    """These widgets one below the other, in a new widget or `within` one."""
+    return _packed(QVBoxLayout, widgets, within or QWidget())
 
 
-class Fold(QWidget):
+class Fold(QCollapsible):
     """`content`, hidden under its title until that is clicked."""
 
     def __init__(self, title: str, content: QWidget) -> None:
-        super().__init__()
-        self.content = content
-        self._title = title
-        self._header = QPushButton()
-        self._header.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._header.setStyleSheet("text-align: left; background: transparent; padding: 2px")
-        self._header.clicked.connect(self._toggle)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self._header)
-        layout.addWidget(content)
-        self.set_open(False)
-
-    def set_open(self, is_open: bool) -> None:
-        self._header.setText(f"{'▾' if is_open else '▸'} {self._title}")
-        self.content.setVisible(is_open)
+        super().__init__(title, expandedIcon="▼", collapsedIcon="▶")
+        self.layout().setContentsMargins(0, 0, 0, 0)
+        self.layout().setSpacing(0)
+        self.setDuration(0)
+        self.setContent(content)
+        self.toggleButton().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.toggled.connect(self._on_toggle)
+        self._on_toggle(False)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if not self.content.isHidden() and event.size().height() > event.oldSize().height():
+        if self.isExpanded() and event.size().height() > event.oldSize().height():
             QTimer.singleShot(0, self._scroll_into_view)  # once the scroll bar knows its new range
 
-    def _toggle(self) -> None:
-        self.set_open(self.content.isHidden())
+    def _on_toggle(self, is_open: bool) -> None:
+        # superqt only squeezes the content, which would go on working, and could not grow.
+        self.content().setVisible(is_open)
+        self.content().setMaximumHeight(_ANY_HEIGHT)
 
     def _scroll_into_view(self) -> None:
-        holder = self.parentWidget()
-        while holder is not None and not isinstance(holder, QScrollArea):
-            holder = holder.parentWidget()
-        if holder is not None:
-            bottom = self.mapTo(holder.widget(), self.rect().bottomLeft())
-            holder.ensureVisible(0, bottom.y(), 0, 0)
+        if area := next((h for h in _holders(self) if isinstance(h, QScrollArea)), None):
+            area.ensureVisible(0, self.mapTo(area.widget(), self.rect().bottomLeft()).y(), 0, 0)
 
 
 def scrolling(content: QWidget) -> QScrollArea:
@@ -150,19 +143,21 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 def reveal(widget: QWidget) -> None:
     """Open the tab and the fold that hold `widget`."""
-    holder = widget.parentWidget()
-    while holder is not None:
-        if isinstance(holder, Fold) and holder.content.isAncestorOf(widget):
-            holder.set_open(True)
+    for holder in _holders(widget):
+        if isinstance(holder, Fold) and holder.content().isAncestorOf(widget):
+            holder.expand()
         elif isinstance(holder, QTabWidget):
-            pages = (holder.widget(index) for index in range(holder.count()))
-            holder.setCurrentWidget(next(p for p in pages if p and p.isAncestorOf(widget)))
-        holder = holder.parentWidget()
+            tabs = map(holder.widget, range(holder.count()))
+            holder.setCurrentWidget(next(tab for tab in tabs if tab.isAncestorOf(widget)))
 
 
-def _packed(layout: QHBoxLayout | QVBoxLayout, widgets: tuple[QWidget, ...]) -> QWidget:
-    holder = QWidget()
-    holder.setLayout(layout)
+def _holders(widget: QWidget) -> Iterator[QWidget]:
+    while (widget := widget.parentWidget()) is not None:
+        yield widget
+
+
+def _packed(kind: type, widgets: tuple[QWidget, ...], holder: QWidget) -> QWidget:
+    layout = kind(holder)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(4)
     for widget in widgets:

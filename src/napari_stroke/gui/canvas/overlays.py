@@ -1,21 +1,22 @@
 """All the layers that one session lays over its scan."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from napari.layers import Image, Layer
 from qtpy.QtCore import QObject, Signal
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
-from napari_stroke.gui.canvas.layers.nodes import NodeView
+from napari_stroke.gui.canvas.layers.nodes import HandNodeView, NodeView
 from napari_stroke.gui.canvas.layers.outlines import HandOutlineView, OutlineView
-from napari_stroke.gui.canvas.layers.pictures import FacsimileView, LabelBy, LabelView
+from napari_stroke.gui.canvas.layers.pictures import FacsimileView, LabelView
 from napari_stroke.gui.canvas.pointer import Pointer
 from napari_stroke.gui.canvas.scan_layers import add_scan_layers
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Character, Stroke, Window
+from napari_stroke.model import Character, Floats, Stroke
 
 # From the bottom up. Redrawing a large layer is slow, so the stroke in hand has two of its own.
-_ORDER = ("labels", "outlines", "nodes", "facsimile", "outline in hand", "nodes in hand")
+_VIEWS = (LabelView, OutlineView, NodeView, FacsimileView, HandOutlineView, HandNodeView)
+_View = TypeVar("_View", bound=LayerView)
 
 
 class Overlays(QObject):
@@ -26,22 +27,27 @@ class Overlays(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self.views: dict[str, LayerView] = {}
-        self.label_by: LabelBy = "character"
-        self._pointer = Pointer(session, self._draw_box, self._take_over)
+        self.views: list[LayerView] = []
+        self._pointer = Pointer(session, self._take_over)
         self._hidden: list[Layer] = []
         self._resting: Strokes = {}
         self._resting_characters: list[Character] = []
         self._resting_beside: Strokes = {}
         session.changed.connect(self._draw)
-        session.claim_changed.connect(self._on_claim)
+        session.tool_changed.connect(self._on_tool)
+        session.previewed.connect(self._preview)
+        session.sketched.connect(self._sketch)
         session.viewer.layers.events.removed.connect(self._on_removed)
-        session.viewer.dims.events.ndisplay.connect(self._catch_up, position="last")
-        session.moved.connect(self._place)
+        session.viewer.dims.events.ndisplay.connect(self.redraw, position="last")
+        session.camera.scan_moved.connect(self._place)
+
+    def view(self, kind: type[_View]) -> _View | None:
+        """The view of this class, unless its layer is missing."""
+        return next((view for view in self.views if type(view) is kind), None)
 
     @property
     def layers(self) -> list[Layer]:
-        return [view.layer for view in self.views.values()]
+        return [view.layer for view in self.views]
 
     @property
     def hidden(self) -> bool:
@@ -50,31 +56,31 @@ class Overlays(QObject):
     @property
     def takes_clicks(self) -> bool:
         """Whether a click on the canvas now goes to the nodes."""
-        hand = self.views.get("nodes in hand")
+        hand, camera = self.view(HandNodeView), self.session.camera
         active = self.session.viewer.layers.selection.active
         is_ours = hand is not None and active is hand.layer
-        return is_ours and active.mode == "add" and active.visible and self.session.is_face_on
+        return is_ours and active.mode == "add" and active.visible and camera.is_face_on
 
     def show(self) -> None:
         """Bring back any layer that is missing or that `hide` hid."""
         session, layers = self.session, self.session.viewer.layers
         if not any(layer in layers for layer in session.image_layers):
-            affine = session.affine
+            affine = session.camera.affine
             session.show_in(add_scan_layers(session.viewer, session.scan))
             for layer in session.image_layers:
                 layer.affine = affine
         self.hide(False)
-        for kind in _ORDER:
-            if kind not in self.views and kind != "facsimile":
-                self._add(kind)
+        for kind in _VIEWS:
+            if not kind.is_optional:
+                self._ensure(kind)
         self._raise()
 
     def resume(self) -> None:
         """Show the layers, and make the canvas take clicks."""
         self.show()
         session = self.session
-        session.turn_face_on()
-        hand = self.views["nodes in hand"].layer
+        session.camera.turn_face_on()
+        hand = self._ensure(HandNodeView).layer
         if not hand.visible:
             hand.visible = True
         session.viewer.layers.selection.active = hand
@@ -97,25 +103,18 @@ class Overlays(QObject):
         self.session.select(selection)
         self.changed.emit()
 
-    def show_facsimile(self, shown: bool) -> None:
-        if shown and "facsimile" not in self.views:
-            self._add("facsimile")
+    def toggle(self, kind: type[LayerView]) -> None:
+        """Add an optional layer, or take it away."""
+        if view := self.view(kind):
+            self.session.viewer.layers.remove(view.layer)
+        else:
+            self._ensure(kind)
             self.resume()
-        elif not shown and "facsimile" in self.views:
-            self.session.viewer.layers.remove(self.views["facsimile"].layer)
 
-    def set_label_by(self, by: LabelBy) -> None:
-        self.label_by = by
-        if isinstance(view := self.views.get("labels"), LabelView):
-            view.draw(self._resting, by)
-
-    def preview(self, stroke: Stroke | None) -> None:
-        """Draw this in place of the stroke in hand or, with None, that stroke again."""
-        if isinstance(view := self.views.get("outline in hand"), HandOutlineView):
-            if stroke:
-                view.preview(stroke)
-            else:
-                view.draw(self._in_hand())
+    def redraw(self, _event: Any = None) -> None:
+        """Draw what the document does not announce, such as shapes that waited out a 3D view."""
+        for view in self.views:
+            view.draw(self._in_hand() if view.in_hand else self._resting)
 
     def close(self) -> None:
         """Remove the overlays and stop following the session."""
@@ -123,37 +122,30 @@ class Overlays(QObject):
         self.session.changed.disconnect(self._draw)
         for layer in self.layers:
             layers.remove(layer)
-        self.session.viewer.dims.events.ndisplay.disconnect(self._catch_up)
+        self.session.viewer.dims.events.ndisplay.disconnect(self.redraw)
         layers.events.removed.disconnect(self._on_removed)
 
-    def _add(self, kind: str) -> None:
-        session = self.session
-        is_first = not any(
-            layer.name in _ORDER for layer in session.viewer.layers if layer not in self.layers
-        )
-        name = kind if is_first else f"{kind}: {session.document.scan.name}"
-        view: LayerView
-        if kind == "labels":
-            view = LabelView(session, name, self.label_by)
-        elif kind.startswith("nodes"):
-            view = NodeView(session, name, in_hand=kind == "nodes in hand")
-            self._pointer.attach(view.layer)
-        else:
-            makers = {"outlines": OutlineView, "outline in hand": HandOutlineView}
-            view = makers.get(kind, FacsimileView)(session, name)
+    def _ensure(self, kind: type[LayerView]) -> LayerView:
+        if view := self.view(kind):
+            return view
+        session, view = self.session, kind(self.session)
+        taken = {layer.name for layer in session.viewer.layers if layer not in self.layers}
+        is_first = taken.isdisjoint(each.name for each in _VIEWS)
+        view.layer.name = kind.name if is_first else f"{kind.name}: {session.document.scan.name}"
         self._find_resting()
-        view.draw(self._in_hand() if kind.endswith("in hand") else self._resting)
-        self.views[kind] = view
+        view.draw(self._in_hand() if kind.in_hand else self._resting)
+        self.views.append(view)
+        if kind.takes_clicks:
+            view.layer.events.mode.connect(self._pointer.on_mode)
         view.layer.events.visible.connect(self._announce)
         view.layer.events.mode.connect(self._announce)
-        session.viewer.add_layer(view.layer)
-        if isinstance(view, NodeView):
-            view.keep_out_of_background_slicing()
+        view.add_to_viewer()
+        return view
 
     def _raise(self) -> None:
         """Put the overlays on top, in their order."""
         layers = self.session.viewer.layers
-        wanted = [self.views[kind].layer for kind in _ORDER if kind in self.views]
+        wanted = [view.layer for kind in _VIEWS for view in self.views if type(view) is kind]
         if list(layers)[-len(wanted) :] != wanted:
             for layer in wanted:
                 layers.move(layers.index(layer), len(layers))
@@ -186,40 +178,36 @@ class Overlays(QObject):
 
     def _draw(self) -> None:
         resting_changed, in_hand = self._find_resting(), self._in_hand()
-        for kind, view in self.views.items():
-            if kind.endswith("in hand"):
+        for view in self.views:
+            if view.in_hand:
                 view.draw(in_hand)
             elif resting_changed:
                 view.draw(self._resting)
 
-    def _catch_up(self, _event: Any) -> None:
-        """Draw the shapes that had to wait while napari was in 3D."""
-        if view := self.views.get("outlines"):
-            view.draw(self._resting)
-        self.preview(None)
+    def _preview(self, stroke: Stroke | None) -> None:
+        if view := self.view(HandOutlineView):
+            view.preview(stroke) if stroke else view.draw(self._in_hand())
 
-    def _draw_box(self, box: Window | None) -> None:
-        if isinstance(view := self.views.get("outline in hand"), HandOutlineView):
-            view.draw_box(box)
-        if box is None:
-            self.preview(None)
+    def _sketch(self, lines: list[Floats]) -> None:
+        if view := self.view(HandOutlineView):
+            view.sketch(lines) if lines else view.draw(self._in_hand())
 
     def _place(self) -> None:
-        for view in self.views.values():
+        for view in self.views:
             view.place()
 
     def _take_over(self, clicked: Layer) -> None:
         """A click through the layer of finished nodes goes on in the layer of those in hand."""
-        hand = self.views.get("nodes in hand")
+        hand = self.view(HandNodeView)
         if hand is None or hand.layer is not clicked:
             self.resume()
 
-    def _on_claim(self) -> None:
-        if self.session.claim:
+    def _on_tool(self) -> None:
+        if self.session.tool:
             self.resume()
 
     def _on_removed(self, event: Any) -> None:
-        self.views = {kind: v for kind, v in self.views.items() if v.layer is not event.value}
+        self.views = [view for view in self.views if view.layer is not event.value]
         self.changed.emit()
 
     def _announce(self, _event: Any) -> None:

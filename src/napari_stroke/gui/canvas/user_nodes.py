@@ -33,7 +33,7 @@ def characters_from_layer(session: Session, layer: Layer) -> list[Character]:
         points = np.concatenate(points)
     points = np.asarray(points, float)[:, -2:]
     corners = np.vstack([np.zeros(layer.ndim), np.eye(layer.ndim)[-2:]])
-    origin, *units = session.to_scan([layer.data_to_world(corner) for corner in corners])
+    origin, *units = session.camera.to_scan([layer.data_to_world(corner) for corner in corners])
     # Nodes on the scan's own grid stay exact, and so give the pixels that the command line does.
     if not np.allclose([origin, *units], corners[:, -2:], rtol=0, atol=1e-9):
         points = origin + points @ (units - origin)
@@ -74,9 +74,9 @@ class LayerLink:
         doubles = {c.id for c in new if 2 * free.get(c.id, 0) <= len(c.strokes)}
         return [character for character in source if character.id not in doubles]
 
-    def merge(self, history: UndoStack, source: list[Character]) -> Document:
+    def merge(self, undo_stack: UndoStack, source: list[Character]) -> Document:
         """Bring in what is new or changed in the layer. Edits made since in the window stay."""
-        document = history.present.document
+        document = undo_stack.present.document
         characters = {character.id: character for character in document.characters}
         twins = {_clicks(character): character.id for character in document.characters}
         claimed = {twins.get(_clicks(character)) for character in source}
@@ -85,7 +85,7 @@ class LayerLink:
         # An edit took these away, and not Undo. With none left, Restore is a fresh start.
         deleted = self.character_ids - characters.keys() if characters else set()
         if deleted:
-            deleted &= {c.id for step in history.past for c in step.document.characters}
+            deleted &= {c.id for step in undo_stack.past for c in step.document.characters}
         links = {}
         for new in source:
             link = self._links.get(new.id)

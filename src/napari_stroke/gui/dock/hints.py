@@ -29,12 +29,12 @@ def hint(editor: Editor, *, is_warm: bool, is_typing: bool) -> str:
         return "Type the character's letter, then press Enter."
     if overlays.hidden:
         return "This is the bare scan. Press H to see your work again."
-    if not session.is_face_on:
+    if not session.camera.is_face_on:
         return "napari has turned the scan. Press Continue to see its face again."
     if not overlays.takes_clicks:
         return "Press Continue to click nodes or edit strokes."
-    if session.claim:
-        return f"{session.claim.prompt} Esc cancels."
+    if session.tool:
+        return f"{session.tool.prompt} Esc cancels."
     if not is_warm and not session.jobs.idle:
         return "Getting ready, which takes half a minute the first time. You may click meanwhile."
     if character and character.status == "rejected":

@@ -2,25 +2,18 @@
 
 import time
 
-from magicgui.widgets import ProgressBar, PushButton
+from magicgui.widgets import ProgressBar
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QLabel, QWidget
 
-from napari_stroke.errors import StrokeError
-from napari_stroke.gui import dialogs
+from napari_stroke.gui import actions, dialogs
 from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
-from napari_stroke.gui.controls import plain_label, row
+from napari_stroke.gui.controls import Button, column, plain_label, row
 from napari_stroke.gui.state.opening import recover
 from napari_stroke.gui.state.recovery import Abandoned, abandoned_work
 from napari_stroke.gui.state.workspace import Workspace
 
 _READING_TIME = 3.0  # s for which a message stays, whatever the user does
-
-
-def push_button(text: str, tip: str) -> PushButton:
-    made = PushButton(text=text, tooltip=tip)
-    made.native.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    return made
 
 
 class Message(QLabel):
@@ -58,12 +51,8 @@ class Progress(QWidget):
         self._workspace = workspace
         self._label = QLabel()
         self.bar = ProgressBar(min=0, max=100)
-        self.cancel = push_button("Cancel", "Stop, and keep what there was before")
-        self.cancel.clicked.connect(self._cancel)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget in self._label, self.bar.native, self.cancel.native:
-            layout.addWidget(widget)
+        cancel = Button(workspace, actions.CANCEL, self._cancel)
+        row(self._label, self.bar.native, cancel, within=self)
         self.hide()
 
     def follow(self) -> None:
@@ -89,16 +78,12 @@ class RecoveryOffer(QWidget):
         self._postponed: list[Abandoned] = []
         self.work: Abandoned | None = None
         self.text = plain_label()
-        self.recover = push_button("Recover", "Open that work again")
-        self.later = push_button("Later", "Keep it, and offer it again at the next start")
-        self.discard = push_button("Discard", "Delete that work")
-        self.recover.clicked.connect(self._recover)
-        self.later.clicked.connect(self._postpone)
-        self.discard.clicked.connect(self._discard)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 6)
-        layout.addWidget(self.text)
-        layout.addWidget(row(self.recover.native, self.later.native, self.discard.native))
+        answers = row(
+            Button(workspace, actions.RECOVER, self._recover),
+            Button(workspace, actions.LATER, self._postpone),
+            Button(workspace, actions.DISCARD, self._discard),
+        )
+        column(self.text, answers, within=self)
 
     def look(self) -> None:
         self.work = next((work for work in abandoned_work() if work not in self._postponed), None)
@@ -108,11 +93,8 @@ class RecoveryOffer(QWidget):
             self.text.setText(f"Unsaved work on '{self.work.name}' was kept from {when}.")
 
     def _recover(self) -> None:
-        try:
-            if self.work:
-                recover(self._workspace, self.work)
-        except StrokeError as error:
-            self._workspace.said.emit(str(error), True)
+        if self.work:
+            recover(self._workspace, self.work)
         self.look()
 
     def _postpone(self) -> None:

@@ -1,19 +1,20 @@
 """The controls for one scan: the buttons of the clicking loop, and the tabs below them."""
 
-from collections.abc import Callable
-from functools import partial
-
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import (
-    QCheckBox,
-    QPushButton,
-    QScrollArea,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from qtpy.QtWidgets import QCheckBox, QScrollArea, QTabWidget, QWidget
 
-from napari_stroke.gui.controls import Fold, button, column, guard_fields, plain_tip, row, scrolling
+from napari_stroke.gui import actions
+from napari_stroke.gui.canvas.layers.pictures import FacsimileView
+from napari_stroke.gui.controls import (
+    Button,
+    Fold,
+    buttons,
+    column,
+    guard_fields,
+    plain_tip,
+    row,
+    scrolling,
+)
 from napari_stroke.gui.panels.bands_panel import BandsPanel
 from napari_stroke.gui.panels.characters_panel import CharactersPanel
 from napari_stroke.gui.panels.diagnostics_panel import DiagnosticsPanel
@@ -21,7 +22,6 @@ from napari_stroke.gui.panels.edit_panel import EditPanel
 from napari_stroke.gui.panels.export_panel import ExportPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
-from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.model import edits
 
@@ -33,48 +33,22 @@ class ScanControls(QWidget):
         super().__init__()
         self._editor = editor
         session, overlays = editor.session, editor.overlays
-        make = partial(button, session)
-        self._undo = make(
-            "Undo", partial(commands.undo, session), "Take back the last change", key="U"
-        )
-        self._redo = make(
-            "Redo", partial(commands.redo, session), "Do again what Undo took back", key="Shift-U"
-        )
-        self._hide = self._switch("Bare ink", overlays.hide, "Hide everything but the scan", "H")
-        self._facsimile = self._switch(
-            "Facsimile", overlays.show_facsimile, "Show the strokes black on white", "Shift-H"
-        )
+        self._bare = Button(session, actions.BARE_INK, lambda: overlays.hide(not overlays.hidden))
+        self._facsimile = Button(session, actions.FACSIMILE, lambda: overlays.toggle(FacsimileView))
+        self._bare.setCheckable(True)
+        self._facsimile.setCheckable(True)
         self.follow = QCheckBox("Follow the ink")
         self.follow.setToolTip(
             plain_tip("Click only the ends and corners: the bends between them are found for you")
         )
         self.follow.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.follow.clicked.connect(self._on_follow)
-        loop = row(
-            make(
-                "End stroke",
-                partial(commands.end_stroke, session),
-                "The next click begins another stroke of this character",
-                key="W",
-            ),
-            make(
-                "End character",
-                partial(commands.end_character, session),
-                "The next click begins a new character",
-                key="Q",
-            ),
-            self._undo,
-            self._redo,
-        )
         self.characters = CharactersPanel(session)
-        self.diagnostics = DiagnosticsPanel(session, overlays.preview)
+        self.diagnostics = DiagnosticsPanel(session)
         self.tabs = self._make_tabs()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(loop)
-        layout.addWidget(row(self._hide, self._facsimile, self.follow))
-        layout.addWidget(self.tabs, 1)
+        loop = actions.END_STROKE, actions.END_CHARACTER, actions.UNDO, actions.REDO
+        switches = row(self._bare, self._facsimile, self.follow)
+        column(buttons(session, *loop), switches, self.tabs, within=self).layout().setStretch(2, 1)
         guard_fields(self)
         session.changed.connect(self._update)
         overlays.changed.connect(self._update)
@@ -94,17 +68,10 @@ class ScanControls(QWidget):
         tabs.addTab(_tab(ExportPanel(session)), "Export")
         return tabs
 
-    def _switch(self, text: str, action: Callable[[bool], None], tip: str, key: str) -> QPushButton:
-        made = button(self._editor.session, text, lambda: action(made.isChecked()), tip, key=key)
-        made.setCheckable(True)
-        return made
-
     def _update(self) -> None:
         session, overlays = self._editor.session, self._editor.overlays
-        self._undo.setEnabled(bool(session.history.past))
-        self._redo.setEnabled(bool(session.history.future))
-        self._hide.setChecked(overlays.hidden)
-        self._facsimile.setChecked("facsimile" in overlays.views)
+        self._bare.setChecked(overlays.hidden)
+        self._facsimile.setChecked(overlays.view(FacsimileView) is not None)
         self.follow.setChecked(session.document.settings.trace)
 
     def _on_follow(self, trace: bool) -> None:
@@ -113,10 +80,8 @@ class ScanControls(QWidget):
 
 
 def _tab(content: QWidget, *, fill: bool = False) -> QScrollArea:
-    holder = QWidget()
-    layout = QVBoxLayout(holder)
-    layout.setContentsMargins(4, 6, 4, 4)
-    layout.addWidget(content)
+    holder = column(content)
+    holder.layout().setContentsMargins(4, 6, 4, 4)
     if not fill:
-        layout.addStretch(1)
+        holder.layout().addStretch(1)
     return scrolling(holder)

@@ -15,22 +15,18 @@ from napari_stroke.model import PaperSettings, Settings
 
 
 def _number(
-    label: str,
-    tip: str,
-    high: float,
-    step: float,
-    *,
-    low: float = 0,
-    unset: str = "",
-    unit: str = "",
-    decimals: int = 1,
+    label: str, tip: str, high: float, step: float, *, low: float = 0, decimals: int = 1
 ) -> FloatSpinBox:
-    """A field in which 0 reads as `unset`."""
     field = FloatSpinBox(label=label, tooltip=tip, value=low, min=low, max=high, step=step)
     field.native.setDecimals(decimals)
-    field.native.setSpecialValueText(unset)
-    field.native.setSuffix(unit)
     field.native.setKeyboardTracking(False)
+    return field
+
+
+def _unless(unset: str, unit: str, field: FloatSpinBox) -> FloatSpinBox:
+    """`field` with a unit, and with 0 reading as `unset`."""
+    field.native.setSpecialValueText(unset)
+    field.native.setSuffix(f" {unit}")
     return field
 
 
@@ -48,51 +44,24 @@ class SettingsForm(QObject):
             choices=[("adaptive", "adaptive"), ("Sober and Levin's paper", "paper")],
             tooltip="The adaptive method needs no tuning",
         )
+        width = _number("Pen width", "The usual width of a stroke", 2 * MAX_RADIUS, 1)
+        size = _number("Character size", "Rescales the constants, which suit 350 px", 5000, 10)
+        tip = "Above 1 is smoother; below 1 keeps closer to the ink"
         self.adaptive = {
-            "pen_width": _number(
-                "Pen width",
-                "The usual width of a stroke",
-                2 * MAX_RADIUS,
-                1,
-                unset="measured",
-                unit=" px",
-            ),
-            "smoothness": _number(
-                "Smoothness",
-                "Above 1 is smoother; below 1 keeps closer to the ink",
-                100,
-                0.25,
-                low=0.01,
-                decimals=2,
-            ),
+            "pen_width": _unless("measured", "px", width),
+            "smoothness": _number("Smoothness", tip, 100, 0.25, low=0.01, decimals=2),
         }
         self.paper: dict[str, Any] = {
-            "character_size": _number(
-                "Character size",
-                "Rescales the constants below, which suit 350 px",
-                5000,
-                10,
-                unset="measured",
-                unit=" px",
-            ),
-            "c1": _number(
-                "Darkness (c1)", "The weight of the grey levels under the stroke", 1e9, 0.5
-            ),
+            "character_size": _unless("measured", "px", size),
+            "c1": _number("Darkness (c1)", "The weight of the greys under the stroke", 1e9, 0.5),
             "c2": _number("Width (c2)", "The weight that favours a wide stroke", 1e9, 100),
             "c3": _number("Straightness (c3)", "The weight against curvature", 1e9, 10),
             "min_radius": _number("Least radius", "In pixels", MAX_RADIUS, 1, low=0.1),
             "max_radius": _number("Greatest radius", "In pixels", MAX_RADIUS, 1, low=0.1),
             "iterations": SpinBox(label="Iterations", min=0, max=1000),
         }
-        self.pixel_size = _number(
-            "Pixel size",
-            "For scale bars and measurements",
-            1000,
-            0.005,
-            unset="unknown",
-            unit=" mm",
-            decimals=5,
-        )
+        side = _number("Pixel size", "For scale bars and measurements", 1000, 0.005, decimals=5)
+        self.pixel_size = _unless("unknown", "mm", side)
         self.label_by = ComboBox(
             label="Label by", choices=["character", "stroke"], tooltip="What the Labels layer holds"
         )
@@ -114,7 +83,7 @@ class SettingsForm(QObject):
         self.pixel_size.enabled = self.label_by.enabled = editor is not None
         if editor:
             document = editor.session.document
-            self.label_by.value = editor.overlays.label_by
+            self.label_by.value = editor.session.label_by
             if (document.settings, document.scan.pixel_size) != (self.settings, self._pixel_size):
                 self.show(document.settings, document.scan.pixel_size)
 
@@ -145,7 +114,7 @@ class SettingsForm(QObject):
                 paper=PaperSettings(character_size=size or None, **paper),
             )
         except StrokeError as error:
-            self._workspace.said.emit(str(error), True)
+            self._workspace.report(error)
             settings = self.settings
         self.show(settings, self._pixel_size)
         if editor := self._workspace.current:
@@ -158,7 +127,8 @@ class SettingsForm(QObject):
 
     def _on_label_by(self, by: Any) -> None:
         if editor := self._workspace.current:
-            editor.overlays.set_label_by(by)
+            editor.session.label_by = by
+            editor.overlays.redraw()
 
     @staticmethod
     def _commit(editor: Editor, label: str, **changes: Any) -> None:

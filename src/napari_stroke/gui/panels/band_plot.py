@@ -7,10 +7,11 @@ from qtpy.QtCore import QRectF, Qt, Signal
 from qtpy.QtGui import QColor, QPainter
 from qtpy.QtWidgets import QWidget
 
+from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
 from napari_stroke.gui.controls import plain_tip
 from napari_stroke.ink.band_ranking import BandRank
 
-_BAR, _BEST = QColor("#56b4e9"), QColor("#e69f00")
+_BAR, _BEST = QColor(SEEN_COLOUR), QColor(INFERRED_COLOUR)
 
 
 class BandPlot(QWidget):

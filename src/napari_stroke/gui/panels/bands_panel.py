@@ -5,11 +5,12 @@ from typing import Any
 
 from napari.layers import Image
 from qtpy.QtCore import QSignalBlocker, Qt
-from qtpy.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from napari_stroke.gui import controls
+from napari_stroke.gui import actions
 from napari_stroke.gui.canvas.scan_display import with_coarse_levels_loaded
 from napari_stroke.gui.canvas.scan_layers import scan_layer_data, show_band
+from napari_stroke.gui.controls import Button, column, plain_label, plain_tip, row
 from napari_stroke.gui.panels.band_plot import BandPlot
 from napari_stroke.gui.state.session import Session
 from napari_stroke.ink.band_ranking import BandRank, enhanced, rank_bands, sample_ink, single_band
@@ -32,33 +33,18 @@ class BandsPanel(QWidget):
         super().__init__()
         self._session = session
         self.plot = BandPlot()
-        self.caption = controls.plain_label("Restore a stroke or two, then rank the bands.")
-        self.rank_button = controls.button(
-            session, "Rank", self.rank, "Measure how well each band shows the strokes so far"
-        )
-        self.best_button = controls.button(
-            session, "Go to best", self.go_to_best, "Show the band with the clearest ink"
-        )
-        self.enhance_button = controls.button(
-            session,
-            "Enhance",
-            self.enhance,
-            "Show the mix of the ticked bands that best tells ink from ground",
-        )
+        self.caption = plain_label("Restore a stroke or two, then rank the bands.")
         self.choices = self._band_list()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(self.caption)
-        layout.addWidget(self.plot)
-        layout.addWidget(
-            tools := controls.column(
-                controls.row(self.rank_button, self.best_button, self.enhance_button),
-                controls.plain_label("Fit new strokes on these bands:"),
-                self.choices,
-            )
+        tools = column(
+            row(
+                Button(session, actions.RANK_BANDS, lambda: self._rank_then(lambda best: None)),
+                Button(session, actions.GO_TO_BEST, lambda: self._rank_then(self.go_to)),
+                Button(session, actions.ENHANCE, self.enhance),
+            ),
+            plain_label("Fit new strokes on these bands:"),
+            self.choices,
         )
-        layout.addStretch()
+        column(self.caption, self.plot, tools, within=self)
         self.plot.hide()
         if session.scan.band_count == 1:
             self.caption.setText("This scan has only one band.")
@@ -69,12 +55,6 @@ class BandsPanel(QWidget):
         session.viewer.dims.events.point.connect(self._follow_slider)
         session.changed.connect(self._show_choice)
         self._show_choice()
-
-    def rank(self) -> None:
-        self._rank_then(lambda best: None)
-
-    def go_to_best(self) -> None:
-        self._rank_then(self.go_to)
 
     def go_to(self, band: int) -> None:
         """Show one band. That does not change which are fitted."""
@@ -119,7 +99,7 @@ class BandsPanel(QWidget):
         selected = set(layers.selection) - {session.band_view}
         if session.band_view in layers:
             layers.remove(session.band_view)
-        place = {"affine": session.affine, "units": session.image_layers[0].units[-2:]}
+        place = {"affine": session.camera.affine, "units": session.image_layers[0].units[-2:]}
         session.band_view = Image(data, **options | place)
         below = [layers.index(layer) for layer in session.image_layers if layer in layers]
         layers.insert(max(below, default=-1) + 1, session.band_view)
@@ -140,7 +120,7 @@ class BandsPanel(QWidget):
         choices.setTextElideMode(Qt.TextElideMode.ElideLeft)  # file names differ at their ends
         for name in self._session.scan.info.band_names:
             item = QListWidgetItem(name, choices)
-            item.setToolTip(controls.plain_tip(name))
+            item.setToolTip(plain_tip(name))
             item.setCheckState(Qt.CheckState.Checked)
         choices.setFixedHeight(choices.sizeHintForRow(0) * min(choices.count(), _ROWS_SHOWN) + 8)
         return choices

@@ -5,19 +5,10 @@ from functools import partial
 from typing import Any
 
 from qtpy.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, Signal
-from qtpy.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
-    QLineEdit,
-    QMenu,
-    QPushButton,
-    QTableView,
-    QVBoxLayout,
-    QWidget,
-)
+from qtpy.QtWidgets import QHeaderView, QLineEdit, QMenu, QPushButton, QTableView, QWidget
 
-from napari_stroke.errors import StrokeError
-from napari_stroke.gui.controls import button, plain_tip, reveal, row
+from napari_stroke.gui import actions
+from napari_stroke.gui.controls import Button, column, plain_tip, reveal, row
 from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Character, edits
@@ -51,9 +42,8 @@ class CharacterModel(QAbstractTableModel):
             self.endResetModel()
         elif characters is not self.characters and characters:
             self.characters = characters
-            self.dataChanged.emit(
-                self.index(0, 0), self.index(len(characters) - 1, len(_HEADERS) - 1)
-            )
+            last = self.index(len(characters) - 1, len(_HEADERS) - 1)
+            self.dataChanged.emit(self.index(0, 0), last)
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.characters)
@@ -68,7 +58,7 @@ class CharacterModel(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = 0) -> Any:
         character = self.characters[index.row()]
         if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
-            return _cell(character, _HEADERS[index.column()])
+            return _cells(character)[index.column()]
         if role == Qt.ItemDataRole.ToolTipRole and character.doubts:
             return plain_tip(", ".join(character.doubts))
         return Qt.AlignmentFlag.AlignCenter if role == Qt.ItemDataRole.TextAlignmentRole else None
@@ -100,44 +90,13 @@ class CharactersPanel(QWidget):
         self.letter.setToolTip(plain_tip("The selected character's reading, in any script"))
         self.letter.textEdited.connect(self._on_typed)
         self.letter.installEventFilter(self)
-        self._next = button(
-            session,
-            "Next",
-            partial(commands.review_next, session),
-            "Go to the next character that is flagged or suggested",
-            key="N",
-        )
-        accept, reject = (partial(commands.review, session, s) for s in ("accepted", "rejected"))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(
-            row(
-                button(
-                    session,
-                    "Type letter",
-                    self._type,
-                    "Type the selected character's letter, then press Enter",
-                    key=";",
-                ),
-                self.letter,
-                self._make_picker(),
-            )
-        )
-        layout.addWidget(
-            row(
-                self._next,
-                button(session, "Accept", accept, "The selected character is good", key="G"),
-                button(
-                    session,
-                    "Reject",
-                    reject,
-                    "Keep it in the document, but out of every export",
-                    key="Shift-X",
-                ),
-            )
-        )
+        self._next = Button(session, actions.REVIEW)
+        column(
+            self.table,
+            row(Button(session, actions.TYPE_LETTER, self._type), self.letter, self._make_picker()),
+            row(self._next, Button(session, actions.ACCEPT), Button(session, actions.REJECT)),
+            within=self,
+        ).layout().setStretch(0, 1)
         session.changed.connect(self._update)
         self._update()
 
@@ -154,9 +113,9 @@ class CharactersPanel(QWidget):
     def _make_table(self) -> QTableView:
         table = QTableView()
         table.setModel(self.model)
-        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        table.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        table.setEditTriggers(QTableView.EditTrigger.DoubleClicked)
         table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # or it would swallow the keys
         table.setMinimumHeight(90)
         table.setShowGrid(False)
@@ -211,11 +170,9 @@ class CharactersPanel(QWidget):
     def _on_row(self, *_: Any) -> None:
         rows = self.table.selectionModel().selectedRows()
         if rows and not self._following:
-            self._session.go_to(self.model.characters[rows[0].row()].id)
+            commands.go_to(self._session, self.model.characters[rows[0].row()].id)
 
     def _type(self) -> None:
-        if self._session.character is None:
-            raise StrokeError("No character is selected. Click one, or a row of the table.")
         reveal(self.letter)
         self.letter.setFocus()
         self.letter.selectAll()
@@ -234,12 +191,8 @@ def _set_letter(session: Session, character_id: int, text: str, gesture: object 
     session.commit(document, "Set letter", gesture=gesture)
 
 
-def _cell(character: Character, header: str) -> str:
-    if header == "Seen":
-        return f"{character.share_seen:.0%}" if character.fits else ""
-    if header == "Review":
-        words = {"unreviewed": "suggested", "clicked": "flagged" if character.flagged else ""}
-        return words.get(character.status, character.status)
-    return str(
-        {"No.": character.id, "Letter": character.letter}.get(header, len(character.strokes))
-    )
+def _cells(character: Character) -> tuple[str, ...]:
+    seen = f"{character.share_seen:.0%}" if character.fits else ""
+    words = {"unreviewed": "suggested", "clicked": "flagged" if character.flagged else ""}
+    review = words.get(character.status, character.status)
+    return str(character.id), character.letter, str(len(character.strokes)), seen, review

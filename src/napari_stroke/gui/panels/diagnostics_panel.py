@@ -1,50 +1,38 @@
 """How the fit of the stroke in hand went: its energy terms, its radius and each iteration."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from napari.utils.theme import get_theme
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QSlider, QVBoxLayout, QWidget
+from qtpy.QtCore import QSignalBlocker, Qt
+from qtpy.QtWidgets import QSlider, QWidget
 
 from napari_stroke.fit import FitHistory, fit_history
 from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
-from napari_stroke.gui.controls import plain_label
+from napari_stroke.gui.controls import column, plain_label
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Fit, Stroke
 
-_LINES = (
-    ("#56b4e9", "-"),
-    ("#e69f00", "--"),
-    ("#009e73", "-."),
-    ("#cc79a7", ":"),
-    ("#999999", "-"),
-)
+_COLOURS = (SEEN_COLOUR, INFERRED_COLOUR, "#009e73", "#cc79a7", "#999999")
+_DASHES = ("-", "--", "-.", ":", "-")
 
 
 class DiagnosticsPanel(QWidget):
-    """Fits the stroke once more, aside, while it is on view. The document is never changed.
+    """Fits the stroke once more, aside, while it is on view. The document is never changed."""
 
-    `show_on_canvas` draws an iteration in place of the stroke, or with None the stroke itself.
-    """
-
-    def __init__(self, session: Session, show_on_canvas: Callable[[Stroke | None], None]) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._show_on_canvas = show_on_canvas
         self._stroke: Stroke | None = None
-        self.history: FitHistory | None = None
+        self.steps: FitHistory | None = None
         self.figure: Any = None
         self._caption = plain_label()
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.slider.valueChanged.connect(self._show_iteration)
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.addWidget(self._caption)
-        self._layout.addWidget(self.slider)
+        column(self._caption, self.slider, within=self)
         session.changed.connect(self._update)
         session.viewer.events.theme.connect(self._plot)
 
@@ -56,7 +44,7 @@ class DiagnosticsPanel(QWidget):
             self.figure = Figure(figsize=(3, 2), layout="constrained")
             canvas = FigureCanvasQTAgg(self.figure)
             canvas.setFixedHeight(200)
-            self._layout.addWidget(canvas)
+            self.layout().addWidget(canvas)
         self._update()
 
     def hideEvent(self, _event: Any) -> None:
@@ -66,7 +54,7 @@ class DiagnosticsPanel(QWidget):
         session, stroke = self._session, self._session.stroke
         if not self.isVisible() or (stroke and stroke is self._stroke):
             return
-        self._stroke, self.history = stroke, None
+        self._stroke, self.steps = stroke, None
         self.slider.setEnabled(False)
         self._caption.setText("Fitting…" if stroke else "Click a stroke to see how it was fitted.")
         if stroke is None:
@@ -76,26 +64,25 @@ class DiagnosticsPanel(QWidget):
             session.jobs.run(
                 "Diagnostics",
                 lambda: fit_history(scan, document, stroke.id),
-                lambda history: self._receive(stroke, history),
+                partial(self._receive, stroke),
                 quiet=True,
             )
 
-    def _receive(self, stroke: Stroke, history: FitHistory) -> None:
+    def _receive(self, stroke: Stroke, steps: FitHistory) -> None:
         if stroke is self._stroke:
-            self.history = history
-            self.slider.blockSignals(True)
-            self.slider.setRange(0, len(history.splines) - 1)
-            self.slider.setValue(self.slider.maximum())
-            self.slider.blockSignals(False)
+            self.steps = steps
+            with QSignalBlocker(self.slider):
+                self.slider.setRange(0, len(steps.splines) - 1)
+                self.slider.setValue(self.slider.maximum())
             self.slider.setEnabled(True)
             self._show_iteration(self.slider.value())
 
     def _show_iteration(self, number: int) -> None:
-        if self.history and self._stroke:
+        if self.steps and self._stroke:
             last = self.slider.maximum()
             self._caption.setText(f"Iteration {number} of {last}")
-            earlier = replace(self._stroke, fit=Fit(self.history.splines[number]))
-            self._show_on_canvas(earlier if number < last else None)
+            earlier = replace(self._stroke, fit=Fit(self.steps.splines[number]))
+            self._session.previewed.emit(earlier if number < last else None)
             self._plot()
 
     def _plot(self, _event: Any = None) -> None:
@@ -105,22 +92,16 @@ class DiagnosticsPanel(QWidget):
         ground, ink = theme.background.as_hex(), theme.text.as_hex()
         self.figure.clear()
         self.figure.set_facecolor(ground)
-        if self.history and self._stroke and (fit := self._stroke.fit):
+        if self.steps and self._stroke and (fit := self._stroke.fit):
             number = self.slider.value()
             energy, radius = self.figure.subplots(2)
-            for k, (name, values) in enumerate(self.history.energies.items()):
-                colour, dashes = _LINES[k % len(_LINES)]
-                energy.plot(values, dashes, color=colour, label=name, linewidth=1.2)
+            energy.set_prop_cycle(color=_COLOURS, linestyle=_DASHES)
+            for name, values in self.steps.energies.items():
+                energy.plot(values, label=name, linewidth=1.2)
             energy.locator_params("x", integer=True)
             energy.axvline(number, color=ink, linewidth=0.6)
-            energy.legend(
-                fontsize=7,
-                frameon=False,
-                labelcolor=ink,
-                loc="center left",
-                bbox_to_anchor=(1, 0.5),
-            )
-            spline = self.history.splines[number] if number < self.slider.maximum() else fit.spline
+            energy.legend(fontsize=7, frameon=False, labelcolor=ink, loc=(1.02, 0))
+            spline = self.steps.splines[number] if number < self.slider.maximum() else fit.spline
             t = np.linspace(0, spline.spans, 200)
             radius.plot(spline.length_to(t), spline.radius(t), color=SEEN_COLOUR)
             radius.set_ylim(0, 1.2 * max(spline.radius(t).max(), 1))

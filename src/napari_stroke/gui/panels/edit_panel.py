@@ -1,51 +1,12 @@
 """The buttons that change the stroke in hand and its nodes."""
 
-from collections.abc import Callable
-from functools import partial
+from qtpy.QtWidgets import QWidget
 
-from qtpy.QtWidgets import QGridLayout, QWidget
-
-from napari_stroke.gui.controls import button, plain_label
-from napari_stroke.gui.state import commands
+from napari_stroke.gui import actions
+from napari_stroke.gui.controls import Button, buttons, column, plain_label, row
+from napari_stroke.gui.state.commands import in_hand
 from napari_stroke.gui.state.fitter import Fitter
 from napari_stroke.gui.state.session import Session
-
-_WIDER = 1.12
-_Button = tuple[str, Callable[[Session], None], str, str | None]  # text, command, tip and key
-_NODE_BUTTONS: tuple[_Button, ...] = (
-    ("Pin", commands.toggle_pin, "Make the stroke pass exactly through the node, or free it", "K"),
-    ("Delete node", commands.delete_nodes, "Delete the node, as the Delete key does", None),
-    ("Split here", commands.split_stroke, "Cut the stroke in two at the node", "Shift-K"),
-    (
-        "Narrower",
-        partial(commands.resize_nodes, factor=1 / _WIDER),
-        "Hold the stroke narrower at the node",
-        ",",
-    ),
-    (
-        "Wider",
-        partial(commands.resize_nodes, factor=_WIDER),
-        "Hold the stroke wider at the node",
-        ".",
-    ),
-    (
-        "Free width",
-        partial(commands.resize_nodes, factor=None),
-        "Let the ink decide the width at the node again",
-        None,
-    ),
-)
-_STROKE_BUTTONS: tuple[_Button, ...] = (
-    ("Reverse", commands.reverse_stroke, "Turn the pen's direction round", "Shift-R"),
-    ("Join to…", commands.join_strokes, "Join the stroke to the one that you click next", "J"),
-    (
-        "Move to…",
-        commands.move_stroke,
-        "Move the stroke to the character that you click next",
-        "Shift-M",
-    ),
-    ("Delete stroke", commands.delete_stroke, "Delete the whole stroke", "Shift-Delete"),
-)
 
 
 class EditPanel(QWidget):
@@ -55,31 +16,18 @@ class EditPanel(QWidget):
         super().__init__()
         self._session = session
         self._summary = plain_label()
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(4)
-        grid.addWidget(self._summary, 0, 0, 1, 3)
-        refits: tuple[_Button, ...] = (
-            (
-                "Refit",
-                lambda s: fitter.restore([commands.in_hand(s).id]),
-                "Fit the stroke again, with the present settings",
-                None,
-            ),
-            (
-                "Refit all",
-                lambda s: fitter.restore([stroke.id for stroke in s.document.strokes]),
-                "Fit every stroke of the document again, with the present settings",
-                None,
-            ),
+        refit = Button(session, actions.REFIT, lambda: fitter.restore([in_hand(session)]))
+        every = Button(session, actions.REFIT_ALL, lambda: fitter.restore(session.document.strokes))
+        column(
+            self._summary,
+            plain_label("Selected node"),
+            buttons(session, actions.PIN, actions.DELETE_NODE, actions.SPLIT),
+            buttons(session, actions.NARROWER, actions.WIDER, actions.FREE_WIDTH),
+            plain_label("Whole stroke"),
+            buttons(session, actions.REVERSE, actions.JOIN, actions.MOVE),
+            row(Button(session, actions.DELETE_STROKE), refit, every),
+            within=self,
         )
-        groups = {"Selected node": _NODE_BUTTONS, "Whole stroke": (*_STROKE_BUTTONS, *refits)}
-        for title, buttons in groups.items():
-            grid.addWidget(plain_label(title), grid.rowCount(), 0, 1, 3)
-            first_row = grid.rowCount()
-            for place, (text, command, tip, key) in enumerate(buttons):
-                made = button(session, text, partial(command, session), tip, key=key)
-                grid.addWidget(made, first_row + place // 3, place % 3)
         session.changed.connect(self._update)
         self._update()
 

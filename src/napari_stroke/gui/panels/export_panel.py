@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qtpy.QtGui import QShowEvent
-from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSpinBox, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSpinBox, QWidget
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.gui.controls import button, column, plain_label, plain_tip
+from napari_stroke.gui import actions
+from napari_stroke.gui.controls import Button, column, plain_label, plain_tip
+from napari_stroke.gui.state.opening import usual_path
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
 from napari_stroke.io.exports.export import OPTIONS, SUFFIXES, Kind, caveats, export
@@ -71,18 +73,12 @@ class ExportPanel(QWidget):
         self.band = _combo([(default, None), *bands], "The photograph to show")
         self.by = _combo([("By character", "character"), ("By stroke", "stroke")], "Whose ids")
         self.y_up = _combo([("For QuPath", False), ("For QGIS", True)], "QGIS counts y upwards")
-        self.others = button(
-            session, "", self._choose_others, "Choose saved documents to set beside this one"
-        )
+        self.others = Button(session, actions.OTHER_DOCUMENTS, self._choose_others)
         self.caveats = plain_label()
-        self.export_button = button(session, "Export…", self._ask_and_export, "Choose a file name")
+        self.export_button = Button(session, actions.EXPORT, self._ask_and_export)
 
         options = self.band, self.by, self.y_up, self.solid, self.scale, self.others
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(
-            column(self.choice, self.about, *options, self.caveats, self.export_button)
-        )
+        column(self.choice, self.about, *options, self.caveats, self.export_button, within=self)
         self.choice.currentIndexChanged.connect(self._show_options)
         session.changed.connect(self._show_caveats)
         self._show_options()
@@ -125,8 +121,7 @@ class ExportPanel(QWidget):
         self._show_options()
 
     def _start_folder(self) -> Path:
-        known = [self._session.path, *map(Path, self._session.document.scan.paths)]
-        return self._folder or next((path.parent for path in known if path), Path.home())
+        return self._folder or (self._session.path or usual_path(self._session)).parent
 
     def _ask_and_export(self) -> None:
         name = safe_name(self._session.document.scan.name)

@@ -3,10 +3,11 @@
 import shapely
 from qtpy.QtCore import QPointF, QSize, Qt
 from qtpy.QtGui import QColor, QIcon, QPainter, QPainterPath, QPixmap, QPolygonF
-from qtpy.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from napari_stroke.errors import StrokeError
-from napari_stroke.gui.controls import button, column, plain_label
+from napari_stroke.gui import actions
+from napari_stroke.gui.controls import Button, column, plain_label
+from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Character, Document
 from napari_stroke.render.distance import most_similar
@@ -24,13 +25,6 @@ class SimilarPanel(QWidget):
         super().__init__()
         self._session = session
         self._ranked = session.document
-        self.find_button = button(
-            session,
-            "Find similar",
-            self._find,
-            "Rank the other characters by their likeness in shape to the selected one",
-            key="Shift-F",
-        )
         self.heading = plain_label("Select a character, and find those of a similar shape.")
         self.ranking = QListWidget()
         self.ranking.setIconSize(QSize(_ICON, _ICON))
@@ -42,14 +36,11 @@ class SimilarPanel(QWidget):
         if scroll_bar := self.ranking.verticalScrollBar():
             scroll_bar.valueChanged.connect(self._draw_icons)
         self.ranking.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(column(self.find_button, self.heading, self.ranking))
+        find = Button(session, actions.FIND_SIMILAR, self._find)
+        column(find, self.heading, self.ranking, within=self)
 
     def _find(self) -> None:
-        document, chosen = self._session.document, self._session.character
-        if chosen is None:
-            raise StrokeError("No character is selected. Click one, then find similar ones.")
+        document, chosen = self._session.document, commands.selected_character(self._session)
         self._session.jobs.run(
             "Finding similar characters",
             lambda: most_similar(document, chosen.id),
@@ -82,7 +73,7 @@ class SimilarPanel(QWidget):
 
     def _go_to(self, item: QListWidgetItem) -> None:
         if any(character.id == item.data(_ID) for character in self._session.document.characters):
-            self._session.go_to(item.data(_ID))
+            commands.go_to(self._session, item.data(_ID))
         else:
             self._session.say("That character has been deleted. Find similar ones again.")
 

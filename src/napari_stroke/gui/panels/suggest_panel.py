@@ -1,11 +1,15 @@
 """The panel that suggests strokes and reuses letters."""
 
-from qtpy.QtWidgets import QVBoxLayout, QWidget
+from functools import partial
+
+from qtpy.QtWidgets import QWidget
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.gui.controls import button, column, plain_label, row
+from napari_stroke.gui import actions
+from napari_stroke.gui.canvas.tools.tool import AskForBox, AskForPoint
+from napari_stroke.gui.controls import Button, buttons, column, plain_label, row
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Character, Document, Status, Window, edits
+from napari_stroke.model import Character, Document, Window, edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.suggestions.characters import not_yet_drawn, suggest_characters
 from napari_stroke.suggestions.reuse import reuse_letter
@@ -17,62 +21,24 @@ class SuggestPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.view_button = button(
-            session,
-            "Suggest in view",
-            lambda: self._suggest(session.window_on_view()),
-            "Find strokes in the part of the scan that you see. Your own strokes teach it the ink",
-            key="Shift-S",
-        )
-        self.region_button = button(
-            session,
-            "In a region…",
-            lambda: session.claim_box("Drag a box round the writing to find.", self._suggest),
-            "Find strokes in a box that you drag",
-        )
-        self.accept_button = button(
-            session,
-            "Accept all",
-            lambda: self._decide("accepted"),
-            "Accept every suggestion that you have not reviewed",
-            key="Shift-G",
-        )
-        self.reject_button = button(
-            session,
-            "Reject all",
-            lambda: self._decide("rejected"),
-            "Reject every suggestion that you have not reviewed. They are not suggested again",
-            key="Shift-D",
-        )
-        self.reuse_button = button(
-            session,
-            "Reuse this letter…",
-            self._ask_for_example,
-            "Copy the selected character onto another example of its letter, with one click",
-            key="Shift-C",
-        )
         self.waiting = plain_label()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(
-            column(
-                row(self.view_button, self.region_button),
-                self.waiting,
-                row(self.accept_button, self.reject_button),
-                self.reuse_button,
-            )
+        ask_for_box = AskForBox(session, "Drag a box round the writing to find.", self._suggest)
+        in_view = Button(
+            session, actions.SUGGEST, lambda: self._suggest(session.camera.window_on_view())
+        )
+        column(
+            row(in_view, Button(session, actions.SUGGEST_IN_BOX, lambda: session.use(ask_for_box))),
+            self.waiting,
+            buttons(session, actions.ACCEPT_ALL, actions.REJECT_ALL),
+            Button(session, actions.REUSE, self._ask_for_example),
+            within=self,
         )
         session.changed.connect(self._refresh)
         self._refresh()
 
-    def _unreviewed(self) -> list[int]:
-        return [c.id for c in self._session.document.characters if c.status == "unreviewed"]
-
     def _refresh(self) -> None:
-        count = len(self._unreviewed())
+        count = sum(c.status == "unreviewed" for c in self._session.document.characters)
         self.waiting.setText(f"Suggestions to review: {count:,}")
-        self.accept_button.setEnabled(count > 0)
-        self.reject_button.setEnabled(count > 0)
 
     def _suggest(self, region: Window) -> None:
         scan, before = self._session.scan, self._session.document
@@ -102,20 +68,12 @@ class SuggestPanel(QWidget):
         drawn = [s for s in self._session.document.strokes if old.get(s.id) != s.nodes]
         return not_yet_drawn(characters, drawn)
 
-    def _decide(self, status: Status) -> None:
-        session, ids = self._session, self._unreviewed()
-        label = "Accept all" if status == "accepted" else "Reject all"
-        session.commit(edits.set_status(session.document, ids, status), label)
-        session.say(f"Suggestions {status}: {len(ids):,}.")
-
     def _ask_for_example(self) -> None:
         prototype = self._session.character
         if prototype is None or not prototype.fits:
             raise StrokeError("Select a restored character first: click it, then reuse it.")
-        self._session.claim_click(
-            "Click in the middle of another example of this letter.",
-            lambda row, column: self._reuse(prototype.id, row, column),
-        )
+        prompt = "Click in the middle of another example of this letter."
+        self._session.use(AskForPoint(self._session, prompt, partial(self._reuse, prototype.id)))
 
     def _reuse(self, prototype_id: int, row: float, column: float) -> None:
         scan, before = self._session.scan, self._session.document

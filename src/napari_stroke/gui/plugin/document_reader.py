@@ -22,8 +22,6 @@ def _read(path: str) -> list[Any]:
     if viewer is None:
         raise StrokeError("A document needs a napari window. Use napari_stroke.read_document.")
     workspace = show_widget(viewer)
-    try:
+    with workspace.reporting():
         open_document(workspace, Path(path))
-    except StrokeError as error:
-        workspace.said.emit(str(error), True)
     return [(None,)]  # napari's sign that the reader has added what there was to add

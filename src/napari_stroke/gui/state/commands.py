@@ -2,23 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.gui.canvas.tools.tool import AskForPoint
 from napari_stroke.gui.state.session import Session
 from napari_stroke.limits import MAX_RADIUS
 from napari_stroke.model import Character, Document, Node, Status, Stroke, edits
 from napari_stroke.model.undo import Selection
 
 REACH = 8  # pixels of the screen by which a click may miss
-
-
-def check_on_scan(document: Document, nodes: Sequence[Node]) -> None:
-    height, width = document.scan.shape
-    for node in nodes:
-        if not (-0.5 <= node.row <= height - 0.5 and -0.5 <= node.column <= width - 0.5):
-            raise StrokeError("That is off the image. Place the node on the scan.")
+_WIDER = 1.12  # at each press
 
 
 def stroke_at(
@@ -28,7 +24,7 @@ def stroke_at(
 
     Clicks pass through rejected characters, since the next thing is to draw that letter anew.
     """
-    reach = REACH / 2 * session.screen_pixel
+    reach = REACH / 2 * session.camera.screen_pixel
     best, least = None, np.inf
     for stroke in session.document.strokes:
         top, left, bottom, right = stroke.window if stroke.nodes else (0, 0, -np.inf, -np.inf)
@@ -52,7 +48,7 @@ def pick(session: Session, stroke: Stroke, row: float, column: float) -> None:
 def add_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None) -> None:
     """Go on with the stroke in hand, or begin a new one."""
     document, selection, stroke = session.document, session.selection, session.stroke
-    check_on_scan(document, nodes)
+    session.check_on_scan([(node.row, node.column) for node in nodes])
     if stroke is None:
         character_id = selection.character_id if selection.drawing else None
         selection = Selection(None, document.next_stroke_id, (len(nodes) - 1,), drawing=True)
@@ -66,13 +62,13 @@ def add_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None
 def paste_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None) -> None:
     """Make a new character of copied nodes, all selected so that they can be dragged off."""
     document = session.document
-    check_on_scan(document, nodes)
+    session.check_on_scan([(node.row, node.column) for node in nodes])
     selection = Selection(None, document.next_stroke_id, tuple(range(len(nodes))))
     session.commit(edits.add_stroke(document, nodes), "Paste nodes", selection, gesture=gesture)
 
 
 def insert_node(session: Session, index: int, node: Node) -> None:
-    check_on_scan(session.document, [node])
+    session.check_on_scan((node.row, node.column))
     document = edits.insert_node(session.document, in_hand(session).id, index, node)
     session.commit(document, "Insert node", replace(session.selection, node_indices=(index,)))
 
@@ -98,28 +94,39 @@ def end_character(session: Session) -> None:
     session.select(Selection(session.selection.character_id if is_open else None))
 
 
+def step_to_undo(session: Session) -> str:
+    if not session.undo_stack.past:
+        raise StrokeError("There is nothing to undo.")
+    return session.undo_stack.present.label
+
+
+def step_to_redo(session: Session) -> str:
+    if not session.undo_stack.future:
+        raise StrokeError("There is nothing to redo.")
+    return session.undo_stack.future[0].label
+
+
 def undo(session: Session) -> None:
     """Say what was undone, since it may be out of view or no stroke at all."""
-    label = session.history.present.label
+    session.say(f"Undone: {step_to_undo(session)}.")
     session.undo()
-    session.say(f"Undone: {label}.")
 
 
 def redo(session: Session) -> None:
+    session.say(f"Redone: {step_to_redo(session)}.")
     session.redo()
-    session.say(f"Redone: {session.history.present.label}.")
 
 
 def toggle_pin(session: Session) -> None:
-    stroke, indices = _selected_nodes(session)
+    stroke, indices = selected_nodes(session)
     pinned = not all(stroke.nodes[index].pinned for index in indices)
     document = edits.change_nodes(session.document, stroke.id, indices, pinned=pinned)
     session.commit(document, "Pin node" if pinned else "Unpin node")
 
 
-def resize_nodes(session: Session, factor: float | None) -> None:
+def resize_nodes(session: Session, factor: float | None = None) -> None:
     """Hold the radius at the selected nodes at `factor` times what it is, or free it with None."""
-    stroke, indices = _selected_nodes(session)
+    stroke, indices = selected_nodes(session)
     document = session.document
     for index in indices:
         radius = None
@@ -129,8 +136,12 @@ def resize_nodes(session: Session, factor: float | None) -> None:
     session.commit(document, "Resize node" if factor else "Free the width")
 
 
+narrow = partial(resize_nodes, factor=1 / _WIDER)
+widen = partial(resize_nodes, factor=_WIDER)
+
+
 def delete_nodes(session: Session) -> None:
-    stroke, indices = _selected_nodes(session)
+    stroke, indices = selected_nodes(session)
     document = edits.delete_nodes(session.document, stroke.id, indices)
     session.commit(document, "Delete node", after_deletion(document, session.selection))
 
@@ -148,7 +159,7 @@ def reverse_stroke(session: Session) -> None:
 
 
 def split_stroke(session: Session) -> None:
-    stroke, indices = _selected_nodes(session)
+    stroke, indices = selected_nodes(session)
     session.commit(edits.split_stroke(session.document, stroke.id, indices[0]), "Split stroke")
 
 
@@ -173,6 +184,11 @@ def move_stroke(session: Session) -> None:
     _with_another(session, prompt, move)
 
 
+def go_to(session: Session, character_id: int) -> None:
+    session.camera.look_at(session.document.character(character_id))
+    session.select(Selection(character_id))
+
+
 def needs_review(character: Character) -> bool:
     return character.flagged or character.status == "unreviewed"
 
@@ -184,20 +200,40 @@ def review_next(session: Session) -> None:
         session.say("Nothing is left to review.")
         return
     now = session.selection.character_id or 0
-    session.go_to(min((i for i in waiting if i > now), default=min(waiting)))
+    go_to(session, min((i for i in waiting if i > now), default=min(waiting)))
 
 
-def review(session: Session, status: Status) -> None:
+def _review(session: Session, status: Status, label: str) -> None:
     """Accept or reject the selected character; if it was waiting for that, go on to the next."""
-    character = session.character
-    if character is None:
-        raise StrokeError("No character is selected. Click one, or a row of the table.")
+    character = selected_character(session)
     document = edits.set_status(session.document, [character.id], status)
-    session.commit(
-        document, "Accept" if status == "accepted" else "Reject", Selection(character.id)
-    )
+    session.commit(document, label, Selection(character.id))
     if needs_review(character):
         review_next(session)
+
+
+def _review_all(session: Session, status: Status, label: str) -> None:
+    ids = suggestions(session)
+    session.commit(edits.set_status(session.document, ids, status), label)
+    session.say(f"Suggestions {status}: {len(ids):,}.")
+
+
+accept = partial(_review, status="accepted", label="Accept")
+reject = partial(_review, status="rejected", label="Reject")
+accept_all = partial(_review_all, status="accepted", label="Accept all")
+reject_all = partial(_review_all, status="rejected", label="Reject all")
+
+
+def suggestions(session: Session) -> list[int]:
+    if ids := [c.id for c in session.document.characters if c.status == "unreviewed"]:
+        return ids
+    raise StrokeError("No suggestion is waiting for review.")
+
+
+def selected_character(session: Session) -> Character:
+    if session.character is None:
+        raise StrokeError("No character is selected. Click one, or a row of the table.")
+    return session.character
 
 
 def in_hand(session: Session) -> Stroke:
@@ -206,7 +242,7 @@ def in_hand(session: Session) -> Stroke:
     return session.stroke
 
 
-def _selected_nodes(session: Session) -> tuple[Stroke, tuple[int, ...]]:
+def selected_nodes(session: Session) -> tuple[Stroke, tuple[int, ...]]:
     stroke = in_hand(session)
     if not session.selection.node_indices:
         raise StrokeError("No node is selected. Click one first.")
@@ -216,17 +252,17 @@ def _selected_nodes(session: Session) -> tuple[Stroke, tuple[int, ...]]:
 def _with_another(
     session: Session, prompt: str, action: Callable[[Stroke, Stroke | None], None]
 ) -> None:
-    in_hand(session)
-    session.claim_click(
-        prompt, lambda row, column: action(in_hand(session), stroke_at(session, row, column))
-    )
+    def answer(row: float, column: float) -> None:
+        action(in_hand(session), stroke_at(session, row, column))
+
+    session.use(AskForPoint(session, prompt, answer))
 
 
 def _radius_at(session: Session, stroke: Stroke, index: int) -> float:
     if radius := stroke.nodes[index].radius:
         return radius
     # A quick hand is ahead of the fit, and then the one before tells the width.
-    steps = (session.history.present, *session.history.past[:-10:-1])
+    steps = (session.undo_stack.present, *session.undo_stack.past[:-10:-1])
     fitted = next(
         (s for t in steps for s in t.document.strokes if s.id == stroke.id and s.fit), None
     )

@@ -9,6 +9,7 @@ from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
 from napari_stroke.gui.state.fitter import Fitter
 from napari_stroke.gui.state.recovery import Autosave
 from napari_stroke.gui.state.session import Session
+from napari_stroke.model import Stroke
 
 
 class Editor:
@@ -20,7 +21,6 @@ class Editor:
         self.fitter = Fitter(session)
         self.overlays = Overlays(session)
         self.autosave = Autosave(session)
-        self.fitter.previewed.connect(self.overlays.preview)
         self._links: WeakKeyDictionary[Layer, LayerLink] = WeakKeyDictionary()
 
     @property
@@ -37,16 +37,16 @@ class Editor:
     def restore(self, layer: Layer | None) -> None:
         """Restore a user's layer of nodes with the present settings, and any unfitted stroke."""
         session, before = self.session, self.session.document
-        outdated: list[int] = []
+        outdated: list[Stroke] = []
         left_out = 0
         if layer is not None:
             source = characters_from_layer(session, layer)
             link = self._links.setdefault(layer, LayerLink())
             wanted = link.not_done_otherwise(before, source)
-            session.commit(link.merge(session.history, wanted), "Restore")
+            session.commit(link.merge(session.undo_stack, wanted), "Restore")
             left_out, linked = len(source) - len(wanted), link.character_ids
             outdated = [
-                stroke.id
+                stroke
                 for character in session.document.characters
                 if character.id in linked
                 for stroke in character.strokes

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 
-from qtpy.QtCore import QObject, Signal
+from qtpy.QtCore import QObject
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.state.session import Session
@@ -20,8 +20,6 @@ _LIVE, _MANY = "Fitting", "Restoring"
 class Fitter(QObject):
     """Fits every stroke of a session that has no fit, and never one that has, unless asked."""
 
-    previewed = Signal(object)  # a fitted stroke whose nodes have moved on since
-
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -30,10 +28,10 @@ class Fitter(QObject):
         session.changed.connect(self._fit_what_is_new)
         self._fit_what_is_new()
 
-    def restore(self, stroke_ids: Sequence[int]) -> None:
+    def restore(self, chosen: Sequence[Stroke]) -> None:
         """Fit these strokes, and any without a fit, with the present settings as one undo step."""
-        session, chosen = self._session, set(stroke_ids)
-        strokes = [s for s in session.document.strokes if s.id in chosen or s.fit is None]
+        session, ids = self._session, {stroke.id for stroke in chosen}
+        strokes = [s for s in session.document.strokes if s.id in ids or s.fit is None]
         self._tried.update((stroke.id, stroke) for stroke in strokes)
         strokes = self._fittable(strokes)
 
@@ -85,7 +83,7 @@ class Fitter(QObject):
             if fresh := [stroke for stroke in fitted if now.get(stroke.id) is sent[stroke.id]]:
                 land(fresh)
             elif session.stroke and session.stroke.fit is None and label == _LIVE:
-                self.previewed.emit(fitted[0])
+                session.previewed.emit(fitted[0])  # its nodes have moved on since
             self._fit_what_is_new()
 
         def stopped(error: Exception | None) -> None:

@@ -22,6 +22,12 @@ from napari_stroke.model import Document
 from napari_stroke.scan.scan import Scan
 
 
+def ask_and_open(workspace: Workspace) -> None:
+    folder = usual_path(workspace.current.session).parent if workspace.current else None
+    if paths := dialogs.ask_what_to_open(folder):
+        open_files(workspace, paths)
+
+
 def open_files(workspace: Workspace, paths: Sequence[Path]) -> Editor:
     """Open a document, or a scan in one file, one folder or a file for each band."""
     if len(paths) == 1 and paths[0].suffix.lower() == ".json":
@@ -58,8 +64,15 @@ def recover(workspace: Workspace, work: Abandoned) -> Editor:
     return editor
 
 
-def save(session: Session, *, ask: bool = False) -> None:
+def current_session(workspace: Workspace) -> Session:
+    if workspace.current is None:
+        raise StrokeError("Work has not begun on this scan. Press Start.")
+    return workspace.current.session
+
+
+def save(workspace: Workspace, *, ask: bool = False) -> None:
     """Save to the document's own file, or ask for one."""
+    session = current_session(workspace)
     path = session.path
     if ask or path is None:
         path = dialogs.ask_where_to_save(path or usual_path(session))

@@ -2,23 +2,21 @@
 
 import atexit
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import takewhile
 from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
-from napari.layers import Image, Layer, Points
+from napari.layers import Image, Layer
 from napari.utils.notifications import show_error
 from napari.viewer import Viewer
-from qtpy.QtCore import QObject, Signal
-from qtpy.QtWidgets import QApplication
+from qtpy.QtWidgets import QApplication, QWidget
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.scan_layers import add_scan_layers
-from napari_stroke.gui.controls import HABITS
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.jobs import Jobs
+from napari_stroke.gui.state.reporter import Reporter
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Document
 from napari_stroke.restoration import warm_up
@@ -27,14 +25,11 @@ from napari_stroke.scan.scan import Scan
 _workspaces: "WeakValueDictionary[int, Workspace]" = WeakValueDictionary()  # by id of the viewer
 
 
-class Workspace(QObject):
+class Workspace(Reporter):
     """One editor for each scan, and which of them the keys and the widget serve.
 
     It lasts as long as the viewer, so that closing the widget loses nothing.
     """
-
-    changed = Signal()  # the editors, or which is current
-    said = Signal(str, bool)
 
     @classmethod
     def of(cls, viewer: Viewer) -> "Workspace":
@@ -51,12 +46,11 @@ class Workspace(QObject):
         self.editors: list[Editor] = []
         self.current: Editor | None = None
         self.widget: Any = None  # the last dock widget, whose contents the next one takes over
+        self.window: QWidget | None = None  # napari's, once the widget has been docked in it
         self.jobs = Jobs()
-        self._bound: set[str] = set()
         self._put_away: dict[Editor, list[Layer]] = {}
         # Unlike a bound method, a lambda is held strongly: the viewer keeps its workspace alive.
         viewer.layers.events.removed.connect(lambda _: self._close_emptied(), position="last")
-        viewer.layers.events.inserted.connect(self._bind_habits)
         if application := QApplication.instance():
             application.aboutToQuit.connect(self.close)
         self.jobs.run("Warming up", warm_up, lambda _: None, quiet=True)
@@ -68,13 +62,12 @@ class Workspace(QObject):
         is_new = not layers
         session = Session(self.viewer, scan, layers or add_scan_layers(self.viewer, scan), document)
         session.said.connect(self.said)
-        session.keys_changed.connect(self._bind_keys)
         editor = Editor(session)
         self.editors.append(editor)
         self.switch_to(editor)
         editor.overlays.resume()
-        if is_new or session.window_on_view().is_empty:
-            session.show_whole()
+        if is_new or session.camera.window_on_view().is_empty:
+            session.camera.show_whole()
         return editor
 
     def switch_to(self, editor: Editor | None) -> None:
@@ -82,7 +75,7 @@ class Workspace(QObject):
         if editor is self.current:
             return
         if self.current:
-            self.current.session.set_claim(None)
+            self.current.session.use(None)
         self.current = editor
         if editor:
             for other in self.editors:
@@ -121,10 +114,6 @@ class Workspace(QObject):
         for editor in editors:
             _reporting(editor.close)
 
-    def press(self, key: str, _source: Any = None) -> None:
-        if self.current and (action := self.current.session.keys.get(key)):
-            action()
-
     def _uncover(self, editor: Editor) -> None:
         """Hide images that lie over the scan, lest the user click on one and fit another."""
         own = (*editor.layers, *editor.companions)
@@ -133,23 +122,6 @@ class Workspace(QObject):
         for layer in list(above):
             if isinstance(layer, Image) and layer not in own and _overlap(layer, editor):
                 layer.visible = False
-
-    def _bind_keys(self) -> None:
-        for key in {key for e in self.editors for key in e.session.keys} - self._bound:
-            self._bound.add(key)
-            self.viewer.bind_key(key, _named(partial(self.press, key)), overwrite=True)
-
-    def _bind_habits(self, event: Any) -> None:
-        for editor in self.editors:
-            if isinstance(event.value, Points) and event.value in editor.overlays.layers:
-                for habit, key in HABITS.items():
-                    event.value.bind_key(habit, _named(partial(self._press_habit, habit, key)))
-
-    def _press_habit(self, habit: str, key: str, _source: Any) -> None:
-        if habit == "Escape" and self.current and self.current.session.claim:
-            self.current.session.set_claim(None)
-        else:
-            self.press(key)
 
     def _close_emptied(self) -> None:
         for editor in [editor for editor in self.editors if not editor.layers]:
@@ -161,11 +133,6 @@ def _close_all() -> None:
     """For a script or a notebook, which may end without Qt's being told to quit."""
     for workspace in list(_workspaces.values()):
         workspace.close()
-
-
-def _named(action: Callable[[Any], None]) -> Callable[[Any], None]:
-    """napari wants a plain function for a key."""
-    return lambda source: action(source)
 
 
 def _reporting(close: Callable[[], None]) -> None:

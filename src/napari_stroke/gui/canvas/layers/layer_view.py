@@ -36,22 +36,33 @@ Strokes = dict[int, Shown]  # by stroke id
 class LayerView:
     """One layer, which follows the scan's transform and shows the strokes given to `draw`."""
 
-    def __init__(self, session: Session, layer: Layer, *, read_only: bool) -> None:
+    name = ""  # of the layer
+    in_hand = False  # whether it is given the stroke in hand, or all the others
+    takes_clicks = False  # if not, it is locked
+    is_optional = False  # made only when the user asks for it
+
+    def __init__(self, session: Session) -> None:
         self.session = session
-        self.layer = layer
+        self.layer = layer = self.make_layer()
         layer.blending = "translucent_no_depth"  # or points would show through what is above them
         self.place()
         layer.events.affine.connect(self.place)  # napari's transform tool must not move it
-        if read_only:
+        if not self.takes_clicks:
             self._lock()
             layer.events.editable.connect(self._lock)  # napari unlocks at each change of data
+
+    def make_layer(self) -> Layer:
+        raise NotImplementedError
 
     def draw(self, strokes: Strokes) -> None:
         raise NotImplementedError
 
+    def add_to_viewer(self) -> None:
+        self.session.viewer.add_layer(self.layer)
+
     def place(self, _event: Any = None) -> None:
         """Lay the layer exactly on the scan."""
-        affine = self.session.affine
+        affine = self.session.camera.affine
         # napari sizes points by `scale` alone, so the zoom goes there and the rest in `affine`.
         scale = float(np.sqrt(abs(np.linalg.det(affine[:2, :2]))))
         rest = affine @ np.diag([1 / scale, 1 / scale, 1])

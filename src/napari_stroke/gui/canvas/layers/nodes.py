@@ -10,30 +10,23 @@ import numpy as np
 from napari.layers import Points
 from napari.utils.colormaps.standardize_color import transform_color
 
-from napari_stroke.gui.canvas.layers.layer_view import PROPOSED_COLOUR, LayerView, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import PROPOSED_COLOUR, LayerView, Shown, Strokes
 from napari_stroke.gui.state import commands
-from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Node, edits
+from napari_stroke.model import Floats, Node, edits
 
 _CLICKED, _PROPOSED, _FIRST = transform_color(["white", PROPOSED_COLOUR, "#009e73"])
 _HANDLE = 10  # pixels of the screen across a node of the stroke in hand
+_Changes = dict[int, dict[int, dict[str, float] | None]]  # by stroke and node; None deletes
 
 
 class NodeView(LayerView):
-    """The nodes of the finished strokes, with the features of a node file.
+    """The nodes of the finished strokes, with the features of a node file."""
 
-    With `in_hand` it holds the stroke in hand instead, and is small enough to redraw at once.
-    """
+    name = "nodes"
+    takes_clicks = True
 
-    def __init__(self, session: Session, name: str, *, in_hand: bool) -> None:
-        layer = Points(
-            ndim=2,
-            name=name,
-            border_color="black",
-            border_width=0.15 if in_hand else 0,
-        )
-        super().__init__(session, layer, read_only=False)
-        self._in_hand = in_hand
+    def make_layer(self) -> Points:
+        layer = Points(ndim=2, border_color="black", border_width=0)
         self._strokes: Strokes = {}
         self._rows: list[tuple[int, int]] = []  # each point's stroke id and place in that stroke
         self._positions = np.empty((0, 2))
@@ -47,12 +40,11 @@ class NodeView(LayerView):
         layer.events.data.connect(self._on_data)
         # Pasting, resizing and the steps of a drag emit no data event.
         layer.events.set_data.connect(self._on_refresh)
-        if in_hand:
-            session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
-            layer.selected_data.events.items_changed.connect(self._on_selection)
+        return layer
 
-    def keep_out_of_background_slicing(self) -> None:
-        """A slice that arrives late would name points that have been deleted since."""
+    def add_to_viewer(self) -> None:
+        super().add_to_viewer()
+        # A slice from the background would come late, and name points deleted since.
         self.layer.events.reload.disconnect()
         self.layer.events.reload.connect(self._slice_now)
 
@@ -63,9 +55,9 @@ class NodeView(LayerView):
     def draw(self, strokes: Strokes) -> None:
         is_new = self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes)
         self._strokes, self._stale = strokes, False
-        selected = self.session.selection.node_indices if self._in_hand else ()
+        selected = self.session.selection.node_indices if self.in_hand else ()
         # The dots of finished strokes follow the pen, which is known only once there are fits.
-        has_fits = self._in_hand or any(shown.stroke.fit for shown in strokes.values())
+        has_fits = self.in_hand or any(shown.stroke.fit for shown in strokes.values())
         if not is_new and (selected, has_fits) == (self._selected, self._has_fits):
             return
         self._has_fits = has_fits
@@ -75,8 +67,7 @@ class NodeView(LayerView):
                 if is_new:
                     self._fill(strokes)
                 self._resize()
-                if self._in_hand:
-                    self._select()
+                self._select()
         finally:
             self._drawing = False
 
@@ -90,14 +81,7 @@ class NodeView(LayerView):
             self.layer.size = self._sizes
 
     def _select(self) -> None:
-        selection = self.layer.selected_data
-        if set(selection) != set(self._selected):
-            # Assigning `selected_data` would also restyle all of napari's controls, at every click.
-            selection.clear()
-            selection.update(self._selected)
-        if self._selected and self.layer.current_size != (size := self._sizes[self._selected[0]]):
-            with self.layer.block_update_properties():
-                self.layer.current_size = float(size)  # where napari's slider starts from
+        """The selection here is napari's alone."""
 
     def _fill(self, strokes: Strokes) -> None:
         layer = self.layer
@@ -105,9 +89,7 @@ class NodeView(LayerView):
         nodes = [node for _, node in pairs]
         radii = np.array([node.radius for node in nodes], float)
         self._rows = [(i, k) for i, s in strokes.items() for k in range(len(s.stroke.nodes))]
-        self._positions = np.array([(node.row, node.column) for node in nodes], float).reshape(
-            -1, 2
-        )
+        self._positions = np.reshape([(n.row, n.column) for n in nodes], (-1, 2)).astype(float)
         if len(nodes) < len(layer.data):
             layer.selected_data = set()  # napari would look up points that are gone
         layer.data = self._positions.copy()
@@ -116,41 +98,24 @@ class NodeView(LayerView):
         if not nodes:
             return
         colours = np.array([_PROPOSED if node.proposed else _CLICKED for node in nodes])
-        # Each assignment takes time, so a layer gets only what it needs, and only if that differs.
-        if self._in_hand:
-            colours[0] = _FIRST
-            symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for n in nodes]
-            if list(layer.symbol) != symbols:
-                layer.symbol = symbols
-            if not np.array_equal(layer.border_width, borders := np.where(radii > 0, 0.06, 0.15)):
-                layer.border_width = borders
-        else:
-            layer.features = {
-                "stroke": np.array([shown.stroke.id for shown, _ in pairs]),
-                "character": np.array([shown.character_id for shown, _ in pairs]),
-                "letter": np.array([shown.letter for shown, _ in pairs], object),
-                "radius": radii,
-            }
+        self._describe(pairs, radii, colours)
         colours[radii > 0, 3] = 0.3  # a node with a radius is as wide as the ink, and would hide it
         if not np.array_equal(layer.face_color, colours):
             layer.face_color = colours
 
+    def _describe(self, pairs: list[tuple[Shown, Node]], radii: Floats, colours: Floats) -> None:
+        self.layer.features = {
+            "stroke": np.array([shown.stroke.id for shown, _ in pairs]),
+            "character": np.array([shown.character_id for shown, _ in pairs]),
+            "letter": np.array([shown.letter for shown, _ in pairs], object),
+            "radius": radii,
+        }
+
     def _plain_size(self) -> float:
-        """The size of a node without a radius: a handle in hand, else a dot within the pen."""
-        if self._in_hand:
-            return _HANDLE * self.session.screen_pixel
+        """The size of a node without a radius: a dot within the pen."""
         fits = (shown.stroke.fit for shown in self._strokes.values() if shown.stroke.fit)
         radii = [fit.spline.control[:, 2].mean() for fit in islice(fits, 20)]
         return 0.5 * float(np.median(radii)) if radii else 3.0
-
-    def _on_zoom(self, _event: Any) -> None:
-        if self._rows and not self._under_way:
-            self._resize()
-
-    def _on_selection(self, *_: Any) -> None:
-        if not (self._drawing or self._under_way) and len(self.layer.data) == len(self._rows):
-            indices = tuple(sorted(int(index) for index in self.layer.selected_data))
-            self.session.select(replace(self.session.selection, node_indices=indices))
 
     def _on_data(self, event: Any) -> None:
         if self._drawing:
@@ -166,7 +131,7 @@ class NodeView(LayerView):
 
     def _on_refresh(self, _event: Any) -> None:
         same_count = len(self.layer.data) == len(self._rows)
-        is_drag = self._in_hand and self._under_way == "changing" and same_count
+        is_drag = self.in_hand and self._under_way == "changing" and same_count
         if not self._drawing and (is_drag or not self._under_way):
             self._read()
 
@@ -176,7 +141,7 @@ class NodeView(LayerView):
         kept = np.arange(min(len(positions), count))
         if len(removed) == count - len(positions) > 0:
             kept = np.delete(np.arange(count), list(removed))
-        changes: dict[int, dict[int, dict[str, float] | None]] = defaultdict(dict)
+        changes: _Changes = defaultdict(dict)
         label, gesture = "Move node", self._gesture if self._under_way else None
         moved = (positions[: len(kept)] != self._positions[kept]).any(axis=1)
         resized = np.asarray(self.layer.size)[: len(kept)] != self._sizes[kept]
@@ -208,9 +173,7 @@ class NodeView(LayerView):
         if self._stale:  # the edit was refused, or its nodes went to the other layer
             self.draw(self._strokes)
 
-    def _commit(
-        self, changes: dict[int, dict[int, dict[str, float] | None]], label: str, gesture: object
-    ) -> None:
+    def _commit(self, changes: _Changes, label: str, gesture: object) -> None:
         document, selection = self.session.document, self.session.selection
         for stroke_id, by_index in changes.items():
             for index, change in by_index.items():
@@ -220,10 +183,51 @@ class NodeView(LayerView):
                 document = edits.delete_nodes(document, stroke_id, gone)
                 selection = commands.after_deletion(document, selection)
             else:
-                commands.check_on_scan(
-                    document, [document.stroke(stroke_id).nodes[k] for k in by_index]
-                )
+                self.session.check_on_scan(document.stroke(stroke_id).points[list(by_index)])
         self.session.commit(document, label, selection, gesture=gesture)
+
+
+class HandNodeView(NodeView):
+    """The nodes of the stroke in hand, as handles in a layer small enough to redraw at once."""
+
+    name = "nodes in hand"
+    in_hand = True
+
+    def add_to_viewer(self) -> None:
+        super().add_to_viewer()
+        self.session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
+        self.layer.selected_data.events.items_changed.connect(self._on_selection)
+
+    def _describe(self, pairs: list[tuple[Shown, Node]], radii: Floats, colours: Floats) -> None:
+        colours[0] = _FIRST
+        # Each assignment takes time, so the layer gets only what differs.
+        symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for _, n in pairs]
+        if list(self.layer.symbol) != symbols:
+            self.layer.symbol = symbols
+        if not np.array_equal(self.layer.border_width, borders := np.where(radii > 0, 0.06, 0.15)):
+            self.layer.border_width = borders
+
+    def _plain_size(self) -> float:
+        return _HANDLE * self.session.camera.screen_pixel
+
+    def _select(self) -> None:
+        selection = self.layer.selected_data
+        if set(selection) != set(self._selected):
+            # Assigning `selected_data` would also restyle all of napari's controls, at every click.
+            selection.clear()
+            selection.update(self._selected)
+        if self._selected and self.layer.current_size != (size := self._sizes[self._selected[0]]):
+            with self.layer.block_update_properties():
+                self.layer.current_size = float(size)  # where napari's slider starts from
+
+    def _on_zoom(self, _event: Any) -> None:
+        if self._rows and not self._under_way:
+            self._resize()
+
+    def _on_selection(self, *_: Any) -> None:
+        if not (self._drawing or self._under_way) and len(self.layer.data) == len(self._rows):
+            indices = tuple(sorted(int(index) for index in self.layer.selected_data))
+            self.session.select(replace(self.session.selection, node_indices=indices))
 
 
 def _nodes_and_names(strokes: Strokes) -> list[object]:

@@ -4,18 +4,22 @@ import numpy as np
 from napari.layers import Shapes
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
-from napari_stroke.gui.canvas.layers.paths import Path, box_path, stroke_paths
+from napari_stroke.gui.canvas.layers.paths import Path, plain_paths, stroke_paths
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Stroke, Window
+from napari_stroke.model import Floats, Stroke, Window
+
+_STALE = Window(0, 0, 0, 0)  # unlike whatever box is drawn next
 
 
 class OutlineView(LayerView):
     """Outline and skeleton of each stroke, with `stroke`, `character` and `part` as features."""
 
-    def __init__(self, session: Session, name: str) -> None:
-        super().__init__(session, Shapes(ndim=2, name=name, opacity=1), read_only=True)
+    name = "outlines"
+
+    def make_layer(self) -> Shapes:
         self._drawn: Strokes = {}
         self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
+        return Shapes(ndim=2, opacity=1)
 
     def draw(self, strokes: Strokes) -> None:
         if _is_in_3d(self.session):
@@ -31,7 +35,9 @@ class OutlineView(LayerView):
         with self.redrawing(), self.layer.block_thumbnail_update():
             if gone:
                 self.layer.remove(gone)
-            _add_paths(self.layer, [path for _, path in new])
+            if new:
+                _, points, colours, widths = map(list, zip(*(p for _, p in new), strict=True))
+                self.layer.add_paths(points, edge_width=widths, edge_color=colours)
         self.layer.features = {
             "stroke": np.array([i for i, _ in self._rows], int),
             "character": np.array([strokes[i].character_id for i, _ in self._rows], int),
@@ -42,20 +48,23 @@ class OutlineView(LayerView):
 class HandOutlineView(LayerView):
     """The stroke in hand or, without one, a box round the selected character."""
 
-    def __init__(self, session: Session, name: str) -> None:
-        super().__init__(session, Shapes(ndim=2, name=name, opacity=1), read_only=True)
+    name = "outline in hand"
+    in_hand = True
+
+    def make_layer(self) -> Shapes:
         self._shown: Shown | None = None
         self._box: Window | None = None
         self._styles: list[tuple[str, float]] = []
+        return Shapes(ndim=2, opacity=1)
 
     def draw(self, strokes: Strokes) -> None:
         shown = next(iter(strokes.values()), None)
         character = self.session.character
         if shown is None and character:
             corners = np.reshape([stroke.window for stroke in character.strokes], (-1, 2))
-            self.draw_box(Window.around(corners, 0.03 * np.ptp(corners, axis=0).max()))
+            self._draw_box(Window.around(corners, 0.03 * np.ptp(corners, axis=0).max()))
         elif shown is None:
-            self.draw_box(None)
+            self._draw_box(None)
         elif not self._awaits_fit(shown.stroke) and _look(shown) != _look(self._shown):
             self._shown, self._box = shown, None
             self._replace(stroke_paths(shown))
@@ -66,10 +75,17 @@ class HandOutlineView(LayerView):
             self._shown = self._shown._replace(stroke=stroke)
             self._replace(stroke_paths(self._shown))
 
-    def draw_box(self, box: Window | None) -> None:
+    def sketch(self, lines: list[Floats]) -> None:
+        """Show these lines and nothing else, until the next `draw`."""
+        self._shown, self._box = None, _STALE
+        self._replace(plain_paths(lines, 2 * self.session.camera.screen_pixel))
+
+    def _draw_box(self, box: Window | None) -> None:
         if self._shown or box != self._box:
-            self._shown, self._box = None, box
-            self._replace([box_path(box, 2 * self.session.screen_pixel)] if box else [])
+            self.sketch(
+                [np.take(box, [[0, 1], [0, 3], [2, 3], [2, 1], [0, 1]]) - 0.5] if box else []
+            )
+            self._box = _STALE if _is_in_3d(self.session) else box
 
     def _awaits_fit(self, stroke: Stroke) -> bool:
         """Whether the old outline should stay a moment, which is calmer than a flicker."""
@@ -78,16 +94,14 @@ class HandOutlineView(LayerView):
 
     def _replace(self, paths: list[Path]) -> None:
         if _is_in_3d(self.session):
-            self._shown, self._box = None, Window(0, 0, 0, 0)  # unlike whatever is drawn next
+            self._shown, self._box = None, _STALE
             return
         layer = self.layer
         styles = [(path.colour, path.width) for path in paths]
         with self.redrawing(), layer.block_thumbnail_update():
             layer.data = [(path.points, "path") for path in paths]
             if paths and styles != self._styles:
-                layer.edge_color, layer.edge_width = (
-                    list(each) for each in zip(*styles, strict=True)
-                )
+                layer.edge_color, layer.edge_width = map(list, zip(*styles, strict=True))
         self._styles = styles
 
 
@@ -98,12 +112,3 @@ def _is_in_3d(session: Session) -> bool:
 
 def _look(shown: Shown | None) -> object:
     return shown and (shown.stroke, shown.character_id, shown.status)
-
-
-def _add_paths(layer: Shapes, paths: list[Path]) -> None:
-    if paths:
-        layer.add_paths(
-            [path.points for path in paths],
-            edge_width=[path.width for path in paths],
-            edge_color=[path.colour for path in paths],
-        )

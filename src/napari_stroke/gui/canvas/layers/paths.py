@@ -16,7 +16,7 @@ from napari_stroke.gui.canvas.layers.layer_view import (
     SEEN_COLOUR,
     Shown,
 )
-from napari_stroke.model import Floats, Window
+from napari_stroke.model import Floats
 from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.render.outlines import outline
 
@@ -24,7 +24,7 @@ _COLOURS = {"unreviewed": PROPOSED_COLOUR, "rejected": REJECTED_COLOUR}
 
 
 class Path(NamedTuple):
-    """A line to draw. `part` is "outline", "skeleton", "inferred", "nodes" or "box"."""
+    """A line to draw. `part` is "outline", "skeleton", "inferred", "nodes" or "sketch"."""
 
     part: str
     points: Floats
@@ -53,10 +53,8 @@ def stroke_paths(shown: Shown) -> list[Path]:
     return _drawable(paths)
 
 
-def box_path(window: Window, width: float) -> Path:
-    top, left, bottom, right = np.array(window) - 0.5
-    corners = [(top, left), (top, right), (bottom, right), (bottom, left), (top, left)]
-    return Path("box", np.array(corners), SEEN_COLOUR, width)
+def plain_paths(lines: list[Floats], width: float) -> list[Path]:
+    return _drawable([Path("sketch", line, SEEN_COLOUR, width) for line in lines])
 
 
 def _hatching(discs: Floats, lengths: Floats, first: float, last: float, radius: float) -> Floats:
@@ -78,7 +76,5 @@ def _drawable(paths: list[Path]) -> list[Path]:
         rounded = path.points.astype(np.float32)
         moves = (rounded[1:] != rounded[:-1]).any(axis=1)
         if moves.any():
-            kept.append(
-                path if moves.all() else path._replace(points=path.points[np.append(True, moves)])
-            )
+            kept.append(path._replace(points=path.points[np.append(True, moves)]))
     return kept

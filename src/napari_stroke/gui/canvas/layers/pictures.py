@@ -1,6 +1,6 @@
 """The Labels layer and the facsimile."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from napari.layers import Image, Labels
@@ -10,10 +10,7 @@ from scipy import ndimage
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
 from napari_stroke.gui.canvas.layers.raster import Picture
-from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Floats
-
-LabelBy = Literal["character", "stroke"]
 
 # Only cool colours, so that the warm ones mean inferred and proposed.
 _LABEL_COLOURS = ["transparent", "#0072b2", "#00c2c7", "#7b68ee", "#009e73", "#3f9bff"]
@@ -22,56 +19,53 @@ _LABEL_COLOURS = ["transparent", "#0072b2", "#00c2c7", "#7b68ee", "#009e73", "#3
 class LabelView(LayerView):
     """The label image. It is locked, because the next edit would wipe out any painting."""
 
-    def __init__(self, session: Session, name: str, by: LabelBy) -> None:
-        self._picture = self._new_picture(session, by, np.uint16)
-        self._by = by
-        layer = Labels(
+    name = "labels"
+
+    def make_layer(self) -> Labels:
+        self._picture = self._new_picture(np.uint16)
+        return Labels(
             self._picture.data,
-            name=name,
             multiscale=self._picture.multiscale,
             opacity=0.35,
             colormap=CyclicLabelColormap(colors=_LABEL_COLOURS),
         )
-        super().__init__(session, layer, read_only=True)
 
-    def draw(self, strokes: Strokes, by: LabelBy | None = None) -> None:
+    def draw(self, strokes: Strokes) -> None:
         document = self.session.document
-        needed = (
-            np.uint32
-            if max(document.next_stroke_id, document.next_character_id) > 2**16
-            else np.uint16
-        )
-        if (by and by != self._by) or needed != self._picture.dtype:
-            self._by = by or self._by
-            self._picture = self._new_picture(self.session, self._by, needed)
+        is_small = max(document.next_stroke_id, document.next_character_id) <= 2**16
+        needed = np.uint16 if is_small else np.uint32
+        if self.session.label_by != self._by or needed != self._picture.dtype:
+            self._picture = self._new_picture(needed)
             self._picture.show(strokes)
             self.layer.data = self._picture.data
         elif self._picture.show(strokes):
             self.layer.refresh(extent=False)
 
-    @staticmethod
-    def _new_picture(session: Session, by: LabelBy, dtype: type) -> Picture:
+    def _new_picture(self, dtype: type) -> Picture:
+        self._by = by = self.session.label_by
+
         def paint(shown: Shown, t: Floats) -> NDArray[Any]:
             return (t >= 0) * (shown.character_id if by == "character" else shown.stroke.id)
 
-        return Picture(session.scan.shape, dtype, paint)
+        return Picture(self.session.scan.shape, dtype, paint)
 
 
 class FacsimileView(LayerView):
     """Black on white: seen ink is solid, and inferred stretches are in outline."""
 
-    def __init__(self, session: Session, name: str) -> None:
-        self._picture = Picture(session.scan.shape, np.uint8, _ink)
-        layer = Image(
+    name = "facsimile"
+    is_optional = True
+
+    def make_layer(self) -> Image:
+        self._picture = Picture(self.session.scan.shape, np.uint8, _ink)
+        return Image(
             self._picture.data,
-            name=name,
             multiscale=self._picture.multiscale,
             rgb=False,
             colormap="gray_r",
             contrast_limits=(0, 255),
             interpolation2d="linear",
         )
-        super().__init__(session, layer, read_only=True)
 
     def draw(self, strokes: Strokes) -> None:
         if self._picture.show(strokes):

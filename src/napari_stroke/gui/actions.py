@@ -1,0 +1,100 @@
+"""Every action of the widget. Its buttons, tooltips and keys all come from this table."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from napari_stroke.gui.state import commands, opening
+
+
+class Action(NamedTuple):
+    """What a button does to its subject: a `Session`, or the `Workspace` if it serves any scan."""
+
+    name: str
+    tip: str
+    keys: str = ""  # in Qt's notation, such as "U Ctrl+Z"; Ctrl is Cmd on macOS
+    run: Callable[[Any], object] | None = None  # None if the button's panel does the work
+    # Raises a `StrokeError` that says what is missing. The button is then off, and the key says so.
+    needs: Callable[[Any], object] = lambda _subject: None
+
+
+# napari has these keys on Labels and Shapes layers, and keeps them on those of the user's own.
+SHARED_KEYS = {"Enter", "Shift+Enter", "Esc", "Ctrl+Z", "Ctrl+Shift+Z"}
+
+_on_scan = partial(Action, needs=opening.current_session)
+_on_character = partial(Action, needs=commands.selected_character)
+_on_suggestions = partial(Action, needs=commands.suggestions)
+_on_stroke = partial(Action, needs=commands.in_hand)
+_on_node = partial(Action, needs=commands.selected_nodes)
+
+# Files and scans
+OPEN = Action("Open…", "Open a scan or a document", run=opening.ask_and_open)
+SAVE = _on_scan("Save", "Save the document", run=opening.save)
+SAVE_AS = _on_scan("Save as…", "Save it under another name", run=partial(opening.save, ask=True))
+START = Action("Start", "Click nodes on the scan")
+RESTORE = Action("Restore", "Fit strokes to the nodes")
+CANCEL = Action("Cancel", "Stop, and keep what there was before")
+RECOVER = Action("Recover", "Open that work again")
+LATER = Action("Later", "Keep it, and offer it again at the next start")
+DISCARD = Action("Discard", "Delete that work")
+
+# Clicking
+END_STROKE = Action(
+    "End stroke",
+    "The next click begins another stroke of this character",
+    "W Enter",
+    commands.end_stroke,
+)
+END_CHARACTER = Action(
+    "End character", "The next click begins a new one", "Q Shift+Enter Esc", commands.end_character
+)
+UNDO = Action("Undo", "Take back the last change", "U Ctrl+Z", commands.undo, commands.step_to_undo)
+REDO = Action(
+    "Redo",
+    "Do again what Undo took back",
+    "Shift+U Ctrl+Shift+Z",
+    commands.redo,
+    commands.step_to_redo,
+)
+BARE_INK = Action("Bare ink", "Hide everything but the scan", "H")
+FACSIMILE = Action("Facsimile", "Show the strokes black on white", "Shift+H")
+
+# Characters
+TYPE_LETTER = _on_character("Type letter", "Type the character's letter, then press Enter", ";")
+REVIEW = Action("Review", "Go to the next flagged or suggested one", "N", commands.review_next)
+ACCEPT = _on_character("Accept", "The selected character is good", "G", commands.accept)
+REJECT = _on_character("Reject", "Keep it, but out of every export", "Shift+X", commands.reject)
+FIND_SIMILAR = _on_character("Find similar", "Rank the others by likeness in shape", "Shift+F")
+
+# The selected node
+PIN = _on_node("Pin", "Hold the stroke exactly on the node, or free it", "K", commands.toggle_pin)
+DELETE_NODE = _on_node("Delete node", "As the Delete key does", run=commands.delete_nodes)
+SPLIT = _on_node("Split here", "Cut the stroke in two here", "Shift+K", commands.split_stroke)
+NARROWER = _on_node("Narrower", "Hold the stroke narrower at the node", ",", commands.narrow)
+WIDER = _on_node("Wider", "Hold the stroke wider at the node", ".", commands.widen)
+FREE_WIDTH = _on_node("Free width", "Let the ink decide the width again", run=commands.resize_nodes)
+
+# The stroke in hand
+REVERSE = _on_stroke("Reverse", "Turn the pen's direction", "Shift+R", commands.reverse_stroke)
+JOIN = _on_stroke("Join to…", "Join it to the stroke you click next", "J", commands.join_strokes)
+MOVE = _on_stroke("Move to…", "Move it to the character you click", "Shift+M", commands.move_stroke)
+DELETE_STROKE = _on_stroke("Delete stroke", "Delete all of it", "Shift+Del", commands.delete_stroke)
+REFIT = _on_stroke("Refit", "Fit the stroke again, with the present settings")
+REFIT_ALL = Action("Refit all", "Fit every stroke of the document again, with the present settings")
+
+# Suggestions
+SUGGEST = Action("Suggest in view", "Find strokes here. Your own teach it the ink", "Shift+S")
+SUGGEST_IN_BOX = Action("In a region…", "Find strokes in a box that you drag")
+ACCEPT_ALL = _on_suggestions("Accept all", "Accept those left", "Shift+G", commands.accept_all)
+REJECT_ALL = _on_suggestions("Reject all", "Reject those left", "Shift+D", commands.reject_all)
+REUSE = _on_character("Reuse this letter…", "Copy it onto the example you click next", "Shift+C")
+
+# Bands and exports
+RANK_BANDS = Action("Rank", "Measure how well each band shows the strokes so far")
+GO_TO_BEST = Action("Go to best", "Show the band with the clearest ink")
+ENHANCE = Action("Enhance", "Show the mix of the ticked bands that best tells ink from ground")
+OTHER_DOCUMENTS = Action("Other inscriptions…", "Choose saved documents to set beside this one")
+EXPORT = Action("Export…", "Choose a file name")
+
+ALL = [action for action in list(globals().values()) if isinstance(action, Action)]
+BY_KEY = {key: action for action in ALL for key in action.keys.split()}

@@ -1,0 +1,33 @@
+"""Telling the user what happened."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qtpy.QtCore import QObject, Signal
+
+from napari_stroke.errors import StrokeError
+
+
+class Reporter(QObject):
+    """What buttons act on: it announces its changes, and has messages shown in the widget."""
+
+    changed = Signal()
+    said = Signal(str, bool)  # plain text, and whether it tells of a problem
+
+    def say(self, message: str, *, problem: bool = False) -> None:
+        self.said.emit(message, problem)
+
+    def report(self, error: Exception) -> None:
+        """Tell the user what went wrong. A fault of the program is raised too, for napari's log."""
+        if not isinstance(error, StrokeError):
+            self.say(f"That failed, but your work is unchanged: {error!r}", problem=True)
+            raise error
+        self.say(str(error), problem=True)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show a `StrokeError` from the block as a message."""
+        try:
+            yield
+        except StrokeError as error:
+            self.report(error)
