@@ -4,7 +4,7 @@ import numpy as np
 
 from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW, SPEED, frames
-from napari_stroke.fit.levels import measure_levels
+from napari_stroke.fit.levels import CORE_QUANTILE, LEAST_CONTRAST, measure_levels
 from napari_stroke.ink.ink_map import InkMap
 from napari_stroke.ink.numerics import bilinear, quantile
 from napari_stroke.ink.pen import Pen
@@ -15,6 +15,7 @@ _SPACING = 0.3  # between the cross-sections, in pen radii
 _REACH = 20  # sections on each side that tell how dark the ink is hereabouts
 _SEEN = 0.4  # of that ink's contrast; the roughness adds to it
 _FAINTEST = 0.4  # of the whole stroke's contrast
+_FULL_VOTE = 0.3  # the margin, as a share of the contrast, at which a section is sure
 _INERTIA = 1.5  # a stretch must outweigh twice this many sections, so that a speck flips nothing
 # The mottling of bare ground looks like ink here and there. A stroke that is patchy and faint, or
 # the first of its ink, must stand out from it by so many deviations: overall, or in its best part.
@@ -88,16 +89,15 @@ def _support(ink: Plane, table: Floats, pen: float) -> tuple[Floats, float]:
             offset = (lane - 3) / 3 * 0.7 * frame[RADIUS]
             row, column = frame[ROW] - frame[RIGHT] * offset, frame[COLUMN] + frame[DOWN] * offset
             lanes[lane] = bilinear(ink, row, column)
-        # Flaked ink is still seen, so the darker part of the section speaks for it.
-        cores[index] = quantile(lanes, 0.7, scratch) - levels.ground[index // 2]
+        cores[index] = quantile(lanes, CORE_QUANTILE, scratch) - levels.ground[index // 2]
     darkness = quantile(cores, 0.75, scratch)
-    overall = max(darkness, 0.5)
+    overall = max(darkness, LEAST_CONTRAST)
     votes = np.zeros(count)
     for index in range(count):
         near = cores[max(index - _REACH, 0) : index + _REACH + 1]
         contrast = max(quantile(near, 0.75, scratch), _FAINTEST * overall)
         excess = cores[index] - _SEEN * contrast - levels.roughness * overall
-        votes[index] = min(max(excess / (0.3 * contrast), -1.0), 1.0)
+        votes[index] = min(max(excess / (_FULL_VOTE * contrast), -1.0), 1.0)
     # Each section hears what lies before and behind it, as in a hidden Markov model.
     support = votes.copy()
     before = behind = 0.0

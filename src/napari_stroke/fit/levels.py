@@ -16,7 +16,9 @@ _GROUND_QUANTILE = 0.4  # below the median, because stains and neighbours only a
 _INK_REACH = 2
 _INK_QUANTILE = 0.75  # above it, because wear only takes ink away
 _FAINTEST = 0.7  # of the whole stroke's contrast
-_INTACT = 0.5
+_INTACT = 0.5  # of the contrast nearby
+CORE_QUANTILE = 0.7  # flaked ink is still ink, so the darker part of a section speaks for it
+LEAST_CONTRAST = 0.5  # the map puts this pen's ink at 1, so a stroke with less has simply lost it
 
 
 class Levels(NamedTuple):
@@ -55,7 +57,7 @@ def measure_levels(ink: Plane, frames: Floats, pen: float) -> Levels:
         for lane in range(5):
             offset = (lane - 2) * 0.3 * radius
             lanes[lane] = bilinear(ink, row - right * offset, column + down * offset)
-        cores[index] = quantile(lanes, 0.7, scratch)
+        cores[index] = quantile(lanes, CORE_QUANTILE, scratch)
         for lane in range(-1, 2):
             offset = lane * (radius + pen + 0.5)
             y, x = row - right * offset, column + down * offset
@@ -68,8 +70,7 @@ def measure_levels(ink: Plane, frames: Floats, pen: float) -> Levels:
         near = flanks[2 * max(index - _GROUND_REACH, 0) : 2 * (index + _GROUND_REACH + 1)]
         ground[index] = quantile(near, _GROUND_QUANTILE, scratch)
         cores[index] -= ground[index]
-    # The map puts this pen's ink at 1, so a stroke with far less has simply lost it.
-    overall = max(quantile(cores, _INK_QUANTILE, scratch), 0.5)
+    overall = max(quantile(cores, _INK_QUANTILE, scratch), LEAST_CONTRAST)
     for index in range(count):
         near = cores[max(index - _INK_REACH, 0) : index + _INK_REACH + 1]
         contrast[index] = max(quantile(near, _INK_QUANTILE, scratch), _FAINTEST * overall)

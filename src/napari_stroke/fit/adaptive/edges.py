@@ -20,10 +20,12 @@ _WINDOW = 0.6  # on each side of an edge, over which ink is compared with ground
 _GROUND, _INK = 0.1, 0.9  # levels past which a value counts for no more, be it a hole or a speck
 _CLUTTER = 0.13  # the response that chance gives, for each unit of reach
 _FRAYING = 0.42  # wear bites into an edge, by this much for each unit of roughness
-_BURIED = 0.25  # the depth inside other discs at which an outline stops counting
+_ROUGHEST = 0.4  # past which it bites no deeper
+_BURIED = 0.25  # an outline stops counting over this much depth inside other discs
 _NEAR_A_GAP = 0.8  # the share of its weight that an edge loses there, where ink tapers off
-_ASKEW = 2.2
-_CAP_RAYS, _CAP_WEIGHT = 5, 1.6
+_ASKEW = 2.2  # how much an edge loses by running across the outline
+_SLOPE_STEP = 0.35  # over which its direction is measured
+_CAP_RAYS, _CAP_WEIGHT = 5, 1.6  # round each end
 _LEAST_WINDOW = 1.3  # cells
 
 
@@ -38,21 +40,18 @@ def find_edges(
     last = len(frames) - 1
     edges = np.zeros((2 * (last + 1 + _CAP_RAYS), 5))
     sums = np.zeros(200)
-    fraying = _FRAYING * min(levels.roughness, 0.4) * pen
+    fraying = _FRAYING * min(levels.roughness, _ROUGHEST) * pen
     found = 0
     for index in range(last + 1):
         row, column, radius = frames[index, ROW], frames[index, COLUMN], frames[index, RADIUS]
-        at_end = index == 0 or index == last
         turn = _turn(frames, max(index - 1, 0), min(index + 1, last)) / 2
-        for ray in range(2 + _CAP_RAYS if at_end else 2):
+        for ray in range(2 + _CAP_RAYS if index in (0, last) else 2):
             if ray < 2:
                 # The outline of a tapering pen touches each disc a little before or behind.
                 ahead = -frames[index, TAPER]
                 aside = (2 * ray - 1) * math.sqrt(1 - ahead * ahead)
                 step = frames[index, SPEED] / 2
                 length = min(max(step - (2 * ray - 1) * turn * radius, 0.0), step + 0.6 * radius)
-                if at_end:
-                    length = (length + radius * math.pi / (_CAP_RAYS + 1)) / 2
             else:
                 angle = (ray - 1) * math.pi / (_CAP_RAYS + 1)
                 ahead, aside = math.sin(angle) * (1 if index else -1), math.cos(angle)
@@ -76,7 +75,9 @@ def find_edges(
                 continue
             out = radius + miss
             weight *= certainty * (1 - _NEAR_A_GAP * (1 - levels.intact[index]))
-            weight *= _facing(ink, row + down * out, column + right * out, down, right, 0.35 * pen)
+            weight *= _facing(
+                ink, row + down * out, column + right * out, down, right, _SLOPE_STEP * pen
+            )
             edges[found, FRAME], edges[found, MISS], edges[found, WEIGHT] = index, miss, weight
             edges[found, OUT_DOWN], edges[found, OUT_RIGHT] = down, right
             found += 1

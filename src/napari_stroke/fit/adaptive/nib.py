@@ -16,11 +16,13 @@ from napari_stroke.model import Floats
 
 # Amounts of stroke are counted in pen radii of length with clear edges.
 _LOUDEST = 15.0  # one long stroke must not outvote all its neighbours
-_OWN_VOICE = 2.0
+_OWN_VOICE = 2.0  # against each neighbour's; it tells when strokes come one by one
 _ROUND_NIB = 2.0  # the amount that it takes to believe that the nib is not round
 _OWN_WIDTH = 12.0  # and that this stroke is wider or thinner than the others
 _SAME_PEN = 0.7  # the greatest difference of log radius
-_USUAL_SCATTER = 0.2
+_USUAL_SCATTER = 0.2  # of log radius
+_USUAL_AMOUNT = 3.0  # the amount that it takes to believe in another scatter
+_LEAST_FREE, _MOST_FREE = 0.8, 1.6
 
 
 class Nib(NamedTuple):
@@ -92,6 +94,8 @@ def learn_nib(moments: Floats) -> Nib:
         own_excess += own[0, a] * residual[a] / (own[0, 0] + _OWN_WIDTH)
         for b in range(4):
             squares += residual[a] * pooled[a, b] * residual[b]
-    freedom = math.sqrt((squares / _USUAL_SCATTER**2 + 3) / (pooled[0, 0] + 3))
+    freedom = math.sqrt(
+        (squares / _USUAL_SCATTER**2 + _USUAL_AMOUNT) / (pooled[0, 0] + _USUAL_AMOUNT)
+    )
     radius = max(math.exp(middle + own_excess), 0.5)
-    return Nib(radius, upright, slanted, min(max(freedom, 0.8), 1.6))
+    return Nib(radius, upright, slanted, min(max(freedom, _LEAST_FREE), _MOST_FREE))

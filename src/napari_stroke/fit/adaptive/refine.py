@@ -35,6 +35,7 @@ _ITERATIONS = 3
 _FIRST_REACH, LAST_REACH = 1.25, 0.8  # how far from the outline edges are looked for
 THINNEST, THICKEST = 0.25, 2.5
 _FARTHEST = 4.0  # from the line through the nodes, which keeps the stroke on its ink map
+_MOST_VOUCHED = 0.6  # by one edge: the length of a half span
 _LEAST_RADIUS = 0.4  # cells; a thinner line would fall between the pixel centres
 
 # Expected errors
@@ -43,12 +44,11 @@ _CLICK_ACROSS, _CLICK_ALONG = 0.3, 0.75
 # Weights of squared differences
 _STRAYING = 0.15  # from the straight lines between the nodes
 _BEND, _BUNCHING = 8.0, 2.0
-_TAPER, _TAPER_CHANGE = 3.5, 1.25
+_TAPER = 3.5
 _IN_A_GAP = 5.0  # there no edge can tell better than the click
 _NATURAL_END = 100.0
 _HOLD = 1e6
 _CORNER = 0.4  # at a node, a bend past this costs hardly more
-_END_THINNING = 0.12  # a pen lands and lifts lightly
 
 _POINT, _SLOPE, _CURVE = (1.0, 0.0, 0.0, 0.0), (-1.0, 1.0, 0.0, 0.0), (1.0, -2.0, 1.0, 0.0)
 _ROWS, _COLUMNS, _RADII = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
@@ -141,7 +141,7 @@ def linearise(
         out, frame = (edge[OUT_DOWN], edge[OUT_RIGHT], 1.0), table[index]
         target = out[0] * frame[0] + out[1] * frame[1] + frame[RADIUS] + edge[MISS]
         _ask(state, _EDGES, first, weights, out, target, weight * precision)
-        amounts[index] += min(weight, 0.6)
+        amounts[index] += min(weight, _MOST_VOUCHED)
     return state[0], state[1], amounts
 
 
@@ -183,8 +183,7 @@ def _ask_for_smoothness(state: _State, problem: Problem, table: Floats, widening
     for index in range(spans + 3):
         at = min(max(2 * index - 2, 0), 2 * spans)
         expected = nib_radius(nib, table[at, DOWN], table[at, RIGHT]) + widening[at]
-        thinned = expected if 1 < index <= spans or spans == 1 else expected * (1 - _END_THINNING)
-        _ask(state, _WIDTH, index, _POINT, _RADII, thinned, problem.width_slack**-2)
+        _ask(state, _WIDTH, index, _POINT, _RADII, expected, problem.width_slack**-2)
         if index:
             _ask(state, _WIDTH, index - 1, _SLOPE, _RADII, expected - before, _TAPER * stiffness)
         before = expected
@@ -195,15 +194,14 @@ def _ask_for_smoothness(state: _State, problem: Problem, table: Floats, widening
         down, right = table[2 * knot, DOWN], table[2 * knot, RIGHT]
         along, across = (down, right, 0.0), (-right, down, 0.0)
         bend, bunching = _BEND * stiffness / nib.freedom**3, _BUNCHING
-        taper = _TAPER_CHANGE * stiffness
         if knot == 0 or knot == spans:
-            bend = bunching = taper = _NATURAL_END * max(stiffness, 1.0)
+            bend = bunching = _NATURAL_END * max(stiffness, 1.0)
+            _ask(state, _WIDTH, knot, _CURVE, _RADII, 0.0, bend)
         elif at_node[knot]:
             bend /= 1 + (_value(control, knot, _CURVE, across) / (_CORNER * nib.radius)) ** 2
         spacing = _value(problem.guide.polyline, knot, _CURVE, along)
         _ask(state, _BENDING, knot, _CURVE, across, 0.0, bend)
         _ask(state, _BENDING, knot, _CURVE, along, spacing, bunching)
-        _ask(state, _WIDTH, knot, _CURVE, _RADII, 0.0, taper)
 
 
 @inlined

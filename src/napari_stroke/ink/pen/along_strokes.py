@@ -11,10 +11,13 @@ from napari_stroke.model import Floats
 
 _SHRINKAGE = 0.2  # a sharper mix has noisier edges
 _LOUDEST = 20.0  # one long stroke must not outvote all its neighbours
+_BOLDEST = 1.5  # times the usual contrast, past which a survey loses its vote
 _SAME_PEN = 1.6  # the greatest ratio of radii
 # The strength at which a stroke's own survey counts as much as its neighbours' together.
 _EVEN_FOR_RADIUS = 5.0
 _EVEN_FOR_INK = 12.0
+_CLEAR = 3.0  # the clarity at which a survey has found a bar
+_SAME_INK = 0.2  # the least share of the neighbours' contrast, in their mix
 _PLAIN = 25.0  # the clarity at which even a dot shows its own width
 _CONVINCING = 8.0  # the strength at which a survey may contradict them
 
@@ -25,16 +28,18 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     votes = np.minimum(strengths, _LOUDEST) + 1e-9
     # A survey that took the backdrop for ground has a huge contrast, which would swamp the mean.
     contrasts = np.abs(differences).max(axis=1) + 1e-300
-    votes *= (np.minimum(contrasts, 1.5 * _median(contrasts, votes)) / contrasts) ** 2
+    votes *= (np.minimum(contrasts, _BOLDEST * _median(contrasts, votes)) / contrasts) ** 2
     votes /= votes.sum()
-    is_clear = own.clarity > 3
+    is_clear = own.clarity > _CLEAR
     is_convincing = is_clear and (own.strength > _CONVINCING or votes[0] > 0.5)
 
     difference = votes @ np.array(differences)
     covariance = (votes @ np.reshape(covariances, (len(votes), -1))).reshape(own.covariance.shape)
     trust = own.strength / (own.strength + _EVEN_FOR_INK)
     theirs = (difference - votes[0] * own.difference) / max(1 - votes[0], 1e-6)
-    is_same_ink = not others or own.difference @ discriminant(theirs, covariance, _SHRINKAGE) > 0.2
+    is_same_ink = (
+        not others or own.difference @ discriminant(theirs, covariance, _SHRINKAGE) > _SAME_INK
+    )
     if not is_same_ink:
         # Either another ink, such as red or light, or no ink at all.
         difference, trust = theirs, float(is_convincing or votes[0] > 0.5)

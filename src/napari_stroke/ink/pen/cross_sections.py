@@ -14,7 +14,10 @@ from napari_stroke.scan.planes import Bands, Plane
 
 # The pen radii that are tried, in pixels. Doubling the resolution maps the ladder onto itself.
 _RADII = 2 ** (np.arange(1, 29) / 4)
+_FIRST_WIDEST = 12.0  # of them, unless the stroke is long
 _MOST_SECTIONS = 32
+_FIRST_SHRINKAGE = 0.3  # before the bar is found, ink and ground are told apart only roughly
+_CORE, _FLANK = 0.6, 1.3  # in radii: a bar's ink is sampled within one, its ground past the other
 _SLIP = 0.6  # how far, in radii, the ink's middle may lie from the line between two nodes
 _SLIP_COST = 0.25
 _LOPSIDED_COST = 0.9  # a fragment's edge is darker than one flank; a stroke, than both
@@ -70,7 +73,7 @@ def survey_stroke(bands: Bands, points: Floats, radius: float | None = None) -> 
     if radius is not None:
         return survey(np.array([radius]))[0]._replace(radius=radius)
     # The search widens only while it must, so a thin pen reads a small window.
-    widest, found = max(along[-1] / 8, 12), None
+    widest, found = max(along[-1] / 8, _FIRST_WIDEST), None
     while True:
         wider, best = survey(_RADII[: _RADII.searchsorted(widest, "right")])
         if found is None or _replaces(wider, found):
@@ -145,11 +148,11 @@ def _read_sections(
     around, covariance = _moments(sections, centred, 0.0, math.inf)
     for band in range(len(around)):
         difference[band] -= around[band]
-    weights = discriminant(difference, covariance, 0.3)
+    weights = discriminant(difference, covariance, _FIRST_SHRINKAGE)
     radius, middles = _best_bar(_mixed(with_ends, weights), radii, length / step)
 
-    difference, covariance = _moments(sections, middles, 0.0, max(0.6 * radius, 0.51))
-    ground, ground_covariance = _moments(sections, middles, 1.3 * radius, 2 * radius + 0.5)
+    difference, covariance = _moments(sections, middles, 0.0, max(_CORE * radius, 0.51))
+    ground, ground_covariance = _moments(sections, middles, _FLANK * radius, 2 * radius + 0.5)
     for a in range(len(ground)):
         difference[a] -= ground[a]
         for b in range(len(ground)):
