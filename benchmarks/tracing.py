@@ -10,7 +10,7 @@ from skimage.graph import route_through_array
 from speed import seconds
 from tables import print_row, print_table
 
-from napari_stroke.follow.strokes import follow_ink
+from napari_stroke.follow.strokes import follow_strokes
 from napari_stroke.model import Settings, Window
 from napari_stroke.restoration import new_document
 from napari_stroke.scan.scan import as_scan
@@ -53,13 +53,13 @@ def time_stretch(radius: float, inked: bool) -> tuple[float, float]:
     image = ndimage.gaussian_filter(170 - 100 * ink + noise, 1).clip(0, 255).astype(np.uint8)
     scan = as_scan(image)
     document = new_document(scan, [ends], Settings())
-    if (len(follow_ink(scan, document, 1).nodes) > 2) != inked:
+    if (len(next(follow_strokes(scan, document, [1])).nodes) > 2) != inked:
         raise RuntimeError(f"The stretch of pen radius {radius} was not followed as it should be.")
     # The peer knows no heading, and is given the polarity and a crop that holds the path.
     crop = Window.around(ends, STRETCH / 4)
     start, goal = (ends - crop[:2]).astype(int)
     return (
-        seconds(follow_ink, scan, document, 1),
+        seconds(lambda: next(follow_strokes(scan, document, [1]))),
         seconds(route_through_array, (image[crop.slices] / 255) ** 4, start, goal),
     )
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from napari_stroke.follow.cheapest_path import cheapest_path
-from napari_stroke.follow.strokes import follow_ink, follow_strokes
+from napari_stroke.follow.strokes import follow_strokes
 from napari_stroke.model import edits
 from napari_stroke.model.polyline import arc_lengths, resampled
 from napari_stroke.samples import make_ostracon
@@ -14,6 +14,10 @@ from tests import synthetic
 SHAPE, RADIUS = (160, 200), 4
 BOW = synthetic.arc((110, 100), 60, 180, 360)
 ENDS = BOW[[0, -1]]
+
+
+def follow_ink(scan, document, stroke_id):
+    return next(follow_strokes(scan, document, [stroke_id]))
 
 
 def draw(paths, **options):
@@ -206,7 +210,7 @@ def test_a_tip_at_the_edge_is_not_drawn_out_past_it():
 def test_turns_have_a_price():
     costs = np.ones((8, 21, 41), np.float32)
     costs[:, :11, [0, 40]] = costs[:, 0] = 0.3  # a detour of 60 cells with two right angles
-    start, goal, free = np.array([10.0, 0]), np.array([10.0, 40]), np.zeros(16)
-    assert cheapest_path(costs, start, goal, 0.1, free)[:, 0].min() == 0
-    straight = cheapest_path(costs, start, goal, 30.0, free)
+    start, goal = np.array([10.0, 0]), np.array([10.0, 40])
+    assert cheapest_path(costs, start, goal, 0.1)[:, 0].min() == 0
+    straight = cheapest_path(costs, start, goal, 30.0)
     np.testing.assert_array_equal(straight, [(10, column) for column in range(41)])

@@ -23,11 +23,7 @@ HEADINGS = MOVES / np.linalg.norm(MOVES, axis=1, keepdims=True)
 
 
 def cheapest_path(
-    costs: NDArray[np.float32],
-    start: Floats,
-    goal: Floats,
-    turn_cost: float,
-    leaving: Floats,
+    costs: NDArray[np.float32], start: Floats, goal: Floats, turn_cost: float
 ) -> Floats:
     """The (row, column) cells from `start` to `goal`.
 
@@ -38,12 +34,10 @@ def cheapest_path(
     start, goal : (2,) ndarray
     turn_cost : float
         The cost of turning by one radian.
-    leaving : (16,) ndarray
-        The cost of each heading at the start.
     """
     turns = turn_cost * np.arccos((HEADINGS * np.roll(HEADINGS, -1, axis=0)).sum(axis=1))
     ends = np.rint([start, goal]).astype(np.int64)
-    cells = _search(costs, _cost_to_goal(costs, ends), ends, MOVES, turns, leaving)
+    cells = _search(costs, _cost_to_goal(costs, ends), ends, MOVES, turns)
     return np.column_stack(np.divmod(cells[::-1], costs.shape[2])).astype(float)
 
 
@@ -65,7 +59,6 @@ def _search(
     ends: NDArray[np.int64],
     moves: NDArray[np.int64],
     turns: Floats,
-    leaving: Floats,
 ) -> NDArray[np.int64]:
     """A* over (cell, heading). Returns the cells from the goal back to the start."""
     _, height, width = costs.shape
@@ -73,8 +66,8 @@ def _search(
     previous = np.full(len(spent), -1, np.int32)
     done = np.zeros(len(spent), np.bool_)
     first, goal = ends[0, 0] * width + ends[0, 1], ends[1, 0] * width + ends[1, 1]
-    spent[16 * first : 16 * first + 16] = leaving
-    queue = [(0.0 + leaving[heading], 16 * first + heading) for heading in range(16)]
+    spent[16 * first : 16 * first + 16] = 0
+    queue = [(0.0, 16 * first + heading) for heading in range(16)]
     heapq.heapify(queue)
     state = 16 * first
     while queue:

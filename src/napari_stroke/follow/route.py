@@ -6,7 +6,7 @@ Lengths are in pen radii, and crossing one radius of bare ground costs 1.
 import numpy as np
 from scipy import ndimage
 
-from napari_stroke.follow.cheapest_path import HEADINGS, cheapest_path
+from napari_stroke.follow.cheapest_path import cheapest_path
 from napari_stroke.follow.line_map import CELLS, LineMap, sample
 from napari_stroke.model import Floats
 from napari_stroke.model.polyline import arc_lengths, resampled
@@ -14,7 +14,6 @@ from napari_stroke.model.polyline import arc_lengths, resampled
 LEAST_INK = 0.25  # of that at the nodes; less is bare ground
 _INK_COST = 0.05
 _TURN_COST = 0.3  # for each radian
-_TURN_COST_AT_NODE = 0.5
 _CLAIMED_LOSS = 0.65  # the share of a line's worth that is lost if another stroke runs along it
 _LEAST_SIGNAL = 1.25  # times the noise; the best path over bare ground collects up to about 1
 _LEAST_GAIN = 11.0
@@ -26,17 +25,11 @@ _SMOOTHING, _CENTRING_REACH = 0.45, 2.2
 _STEP = 0.5  # cells between the points of a route
 
 
-def find_route(lines: LineMap, ends: Floats, before: Floats) -> Floats | None:
-    """The pen's route between two `ends`, or None if the straight line is as good.
-
-    `before` is the polyline by which the stroke reaches the first end. All are in cells.
-    """
+def find_route(lines: LineMap, ends: Floats) -> Floats | None:
+    """The pen's route between two `ends`, in cells, or None if the straight line is as good."""
     chord = lines.kept_inside(ends)
     costs = _INK_COST + (1 - lines.lines * (1 - _CLAIMED_LOSS * lines.claimed)) ** 2
-    tail = resampled(before, 1)[-round(2 * CELLS) :]
-    heading = (tail[-1] - tail[0]) / (np.linalg.norm(tail[-1] - tail[0]) + 1e-9)
-    leaving = _TURN_COST_AT_NODE * CELLS * np.arccos(np.clip(HEADINGS @ heading, -1, 1))
-    cells = cheapest_path(costs, chord[0], chord[1], _TURN_COST * CELLS, leaving)
+    cells = cheapest_path(costs, chord[0], chord[1], _TURN_COST * CELLS)
     route = resampled(np.vstack([chord[0], cells[1:-1], chord[1]]), _STEP)
     route = ndimage.gaussian_filter1d(route, _SMOOTHING * CELLS / _STEP, axis=0, mode="nearest")
     route[[0, -1]] = chord

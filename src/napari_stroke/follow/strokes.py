@@ -33,18 +33,13 @@ _TEACHING_DISTANCE, _PEN_REACH = (150, 600), (24, 400)  # px, at least and at mo
 _Others = Callable[[Window], list[Stroke]]  # the other strokes in a window
 
 
-def follow_ink(scan: Scan, document: Document, stroke_id: int) -> Stroke:
-    """The stroke with proposed nodes added along the ink between its distant clicked nodes.
+def follow_strokes(scan: Scan, document: Document, stroke_ids: Iterable[int]) -> Iterator[Stroke]:
+    """Each stroke, with proposed nodes added along the ink between its distant clicked nodes.
 
     Its own nodes stay as they are and in order. A stretch that has proposed nodes already, lies
-    between two settled nodes or shows no ink gets none. If nothing is added the same stroke is
-    returned; otherwise it has no fit.
+    between two settled nodes or shows no ink gets none. A stroke that gains nodes loses its fit.
+    Later strokes keep off the ink that earlier ones took.
     """
-    return next(follow_strokes(scan, document, [stroke_id]))
-
-
-def follow_strokes(scan: Scan, document: Document, stroke_ids: Iterable[int]) -> Iterator[Stroke]:
-    """`follow_ink` for each stroke in turn. Later ones keep off the ink that earlier ones took."""
     bands = Bands(scan, document.settings.bands)
     radius = document.settings.pen_width and document.settings.pen_width / 2
     nearby = NearbyStrokes(document.kept, scan.shape)
@@ -95,17 +90,13 @@ def _follow_run(
     lines.claim(known)
 
     nodes = list(stroke.nodes[: run.start + 1])
-    before = lines.grid.to_cells(stroke.points[max(run.start - 1, 0) : run.start + 1])
     for k, chord in zip(run, chords, strict=True):
-        ends = stroke.points[k : k + 2]
-        route = None
-        if chord >= _SHORTEST_CHORD * unit:
-            route = find_route(lines, lines.grid.to_cells(ends), before)
+        ends = lines.grid.to_cells(stroke.points[k : k + 2])
+        route = find_route(lines, ends) if chord >= _SHORTEST_CHORD * unit else None
         if route is not None:
             nodes += _proposed_nodes(lines, route, unit, known)
         nodes.append(stroke.nodes[k + 1])
-        before = lines.grid.to_cells(ends) if route is None else route
-        lines.claim(_segments(resampled(before, CELLS)))
+        lines.claim(_segments(resampled(ends if route is None else route, CELLS)))
     nodes += stroke.nodes[run.stop + 1 :]
     if not len(stroke.nodes) < len(nodes) <= MAX_NODES_PER_STROKE:
         return stroke

@@ -12,14 +12,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui import actions
 from napari_stroke.gui.actions import Action
 from napari_stroke.gui.canvas.scan_layers import put_bands_first, scan_from_layers
-from napari_stroke.gui.controls import (
-    Button,
-    Fold,
-    column,
-    guard_fields,
-    plain_label,
-    row,
-)
+from napari_stroke.gui.controls import Button, Fold, column, guard_fields, plain_label, row
 from napari_stroke.gui.dock.hints import NODE_RULES, hint, hint_before_start
 from napari_stroke.gui.dock.notices import Message, Progress, RecoveryOffer
 from napari_stroke.gui.dock.pickers import FreeLayers, Pickers

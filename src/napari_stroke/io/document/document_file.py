@@ -20,9 +20,7 @@ from napari_stroke.io.document.schema import (
 from napari_stroke.io.document.tree import from_record, to_tree
 from napari_stroke.io.reading import AnyPath, read_bytes, shortened, unicode_encoding
 from napari_stroke.limits import MAX_DOCUMENT_BYTES
-from napari_stroke.model import (
-    Document,
-)
+from napari_stroke.model import Document
 
 DOCUMENT_SUFFIX = ".strokes.json"
 
