@@ -10,5 +10,7 @@ MAX_CONTROL_POINTS = 50_000  # of one spline
 MAX_STROKE_LENGTH = 200_000.0
 MAX_STROKE_PIXELS = 120_000_000  # in the window round one stroke
 MAX_ID = 2**24 - 1  # Fiji holds large labels as 32-bit floats, which are exact up to here
+MAX_RIM_POINTS = 200_000  # of the object as found and all its corrections
+MAX_RIM_CORRECTIONS = 1_000
 MAX_NODE_FILE_BYTES = 100 * 2**20
 MAX_DOCUMENT_BYTES = 200 * 2**20

@@ -3,6 +3,7 @@
 from napari_stroke.model.character import Character, Status
 from napari_stroke.model.document import Document, ScanInfo
 from napari_stroke.model.grid import Grid
+from napari_stroke.model.rim import Correction, ObjectInfo, Rim
 from napari_stroke.model.settings import Method, PaperSettings, Settings
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.stroke import Doubt, Fit, Node, Stroke
@@ -10,6 +11,7 @@ from napari_stroke.model.window import Window
 
 __all__ = [
     "Character",
+    "Correction",
     "Document",
     "Doubt",
     "Fit",
@@ -17,7 +19,9 @@ __all__ = [
     "Grid",
     "Method",
     "Node",
+    "ObjectInfo",
     "PaperSettings",
+    "Rim",
     "ScanInfo",
     "Settings",
     "Spline",

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from napari_stroke.errors import StrokeError
 from napari_stroke.model.character import Character
 from napari_stroke.model.discs import covering_parameter
+from napari_stroke.model.rim import ObjectInfo, Rim
 from napari_stroke.model.settings import Settings
 from napari_stroke.model.spline import Floats
 from napari_stroke.model.stroke import Fit, Stroke
@@ -61,6 +62,7 @@ class Document:
     # The ids to hand out next. They only grow, so that no id is used twice after a deletion.
     next_character_id: int = 1
     next_stroke_id: int = 1
+    object: ObjectInfo = field(default_factory=ObjectInfo, kw_only=True)
 
     def __post_init__(self) -> None:
         for name, items in ("next_character_id", self.characters), ("next_stroke_id", self.strokes):
@@ -80,6 +82,11 @@ class Document:
     def kept(self) -> tuple[Character, ...]:
         """The characters that are not rejected."""
         return tuple(character for character in self.characters if character.status != "rejected")
+
+    @property
+    def rim(self) -> Rim | None:
+        """The object's boundary, with the user's corrections; None if all is writing surface."""
+        return self.object.rim_on(self.scan.shape)
 
     def character(self, character_id: int) -> Character:
         return self._characters_by_id[character_id]
@@ -146,6 +153,14 @@ class Document:
             evidence[part][inferred & (evidence[part] == 0)] = INFERRED
             evidence[part][(t >= 0) & ~inferred] = SEEN
         return evidence
+
+    def object_mask(self, window: tuple[int, int, int, int] | None = None) -> NDArray[np.bool_]:
+        """Draw the object: False on the backdrop, and all True if there is no rim.
+
+        `window` is as in `labels`.
+        """
+        area, rim = self._area(window), self.rim
+        return rim.mask(area) if rim else np.ones(area.shape, bool)
 
     def _area(self, window: tuple[int, int, int, int] | None) -> Window:
         return Window.whole(self.scan.shape) if window is None else Window(*window)

@@ -18,10 +18,13 @@ from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import (
     Character,
+    Correction,
     Document,
     Fit,
     Node,
+    ObjectInfo,
     PaperSettings,
+    Rim,
     ScanInfo,
     Settings,
     Spline,
@@ -30,6 +33,7 @@ from napari_stroke.model import (
 
 # Released files must open for ever: never write this one again.
 VERSION_1 = Path(__file__).with_name("version-1.strokes.json")
+VERSION_2 = Path(__file__).with_name("version-2.strokes.json")
 
 PAPER = PaperSettings(
     character_size=90, c1=1, c2=900, c3=7, min_radius=2, max_radius=20, iterations=5
@@ -53,7 +57,7 @@ SCAN = ScanInfo(
     pixel_size=0.05,
     orientation=6,
 )
-DOCUMENT = Document(
+IN_VERSION_1 = Document(
     SCAN,
     (
         Character(
@@ -66,6 +70,16 @@ DOCUMENT = Document(
     next_character_id=9,
     next_stroke_id=12,
 )
+SHERD = Rim.from_pieces(
+    [
+        [[(2, 2), (2, 50), (38.5, 30.25)], [(10, 20), (10, 30), (15, 25)]],
+        [[(30, 2), (38, 2), (38, 9)]],
+    ]
+)
+PATCH = Rim.from_pieces([[[(0, 0), (0, 20), (20, 20), (20, 0)]]])
+OBJECT = ObjectInfo(True, SHERD, True, (Correction(SHERD, True), Correction(PATCH, False)))
+IN_VERSION_2 = replace(IN_VERSION_1, object=OBJECT)
+DOCUMENT = IN_VERSION_2
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +91,8 @@ def test_the_example_sets_every_field_of_the_model():
     """So that a field added to the model cannot be left out of the file unnoticed."""
     character = DOCUMENT.characters[0]
     scan = replace(SCAN, paths=("tested below",))
-    for value in DOCUMENT, scan, character, character.strokes[0], NODE, FIT, SETTINGS, PAPER:
+    stroke = character.strokes[0]
+    for value in DOCUMENT, scan, character, stroke, NODE, FIT, SETTINGS, PAPER, OBJECT:
         for field in fields(value):
             assert getattr(value, field.name) != field.default, field.name
 
@@ -93,7 +108,33 @@ def test_a_document_comes_back_equal_with_the_same_masks(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_file_of_version_1_still_opens(encoding, path):
     path.write_text(VERSION_1.read_text("utf-8"), encoding)
-    assert read_document(path) == DOCUMENT
+    assert read_document(path) == IN_VERSION_1
+
+
+def test_a_file_of_version_1_has_no_object_yet_and_is_saved_as_version_2(tmp_path):
+    path = Path(shutil.copy(VERSION_1, tmp_path))
+    document = read_document(path)
+    assert not document.object.searched
+    write_document(document, path)
+    older = json.loads(VERSION_1.read_text("utf-8"))
+    assert json.loads(path.read_text("utf-8")) == older | {"version": 2}
+
+
+def test_a_file_of_version_2_still_opens():
+    assert read_document(VERSION_2) == IN_VERSION_2
+
+
+def test_a_command_replaces_its_result_of_version_1_but_not_a_corrected_rim(tmp_path):
+    path, other = tmp_path / "a.json", Document(SCAN)
+    older = json.loads(VERSION_1.read_text("utf-8"))
+    path.write_text(json.dumps(older | {"unedited": "9ed1f26e24d9ef181245029c787fe94c"}), "utf-8")
+    document_file.check_holds_no_edits(path, other)
+
+    document_file.write_unedited(IN_VERSION_1, path)
+    tree = json.loads(path.read_text("utf-8"))
+    path.write_text(json.dumps(tree | {"object": {"dropped": True}}), "utf-8")
+    with pytest.raises(StrokeError, match="has been edited"):
+        document_file.check_holds_no_edits(path, other)
 
 
 def saved_with_scan(folder):
@@ -133,7 +174,7 @@ def test_one_changed_pixel_is_noticed_and_another_size_refused(tmp_path):
 
 
 def changed(place, value):
-    tree = branch = json.loads(VERSION_1.read_text("utf-8"))
+    tree = branch = json.loads(VERSION_2.read_text("utf-8"))
     *parents, last = (int(key) if key.isdigit() else key for key in place.split("/"))
     for key in parents:
         branch = branch[key]
@@ -148,7 +189,7 @@ BAD = {
     "a field twice": ('{"format": "napari-stroke", "format": "napari-stroke"}', "twice"),
     "other JSON": ('{"type": "FeatureCollection"}', "not a napari-stroke document"),
     "a table": ("x,y\n1,2", "not a napari-stroke document"),
-    "newer": (changed("version", 2), "newer napari-stroke"),
+    "newer": (changed("version", 3), "newer napari-stroke"),
     "unknown field": (changed("characters/0/note", "mine"), "characters/0/note"),
     "same id": (changed(f"{STROKE}/id", 2), "two strokes have the same id"),
     "NaN": (changed(f"{STROKE}/nodes/0/row", float("nan")), "nodes/0/row"),
@@ -161,6 +202,11 @@ BAD = {
     "absurd zigzag": (
         changed(f"{STROKE}/fit/control", [[0, 0, 1], [3000, 3000, 1]] * 500),
         "stroke 7 is far too large",
+    ),
+    "a rim of two points": (changed("object/found/0/0", [[0, 0], [5, 5]]), "object/found"),
+    "a rim that crosses itself": (
+        changed("object/found/0/0", [[0, 0], [9, 9], [0, 9], [9, 0]]),
+        "rim crosses itself",
     ),
     "absurd scan": (changed("scan/shape", [10**6, 10**6]), "limit"),
 }
@@ -203,7 +249,7 @@ VALUES = LEAVES | st.lists(LEAVES, max_size=3) | st.sampled_from([{}, 10**400, "
 
 
 @settings(max_examples=150)
-@given(place=st.sampled_from(list(places(json.loads(VERSION_1.read_text("utf-8"))))), value=VALUES)
+@given(place=st.sampled_from(list(places(json.loads(VERSION_2.read_text("utf-8"))))), value=VALUES)
 def test_any_value_anywhere_gives_a_document_or_our_own_error(place, value, path):
     path.write_text(changed(place, value), "utf-8")
     try:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -149,7 +150,9 @@ def _digest(content: bytes) -> bytes:
 
 def _mark(document: Document) -> str:
     """A digest of all that a person could change."""
-    tree = to_tree(document, None, None)
+    decided = replace(document.object, searched=False, found=None)
+    # The same in every version, or a command would take its older results for edited ones.
+    tree = to_tree(replace(document, object=decided), None, None) | {"version": 1}
     return _digest(json.dumps(tree).encode()).hex()[:32]
 
 
@@ -219,7 +222,7 @@ def _layout(value: Any, indent: str = "", key: str = "") -> str:
     if isinstance(value, dict):
         lines = (f'{inner}"{name}": {_layout(item, inner, name)}' for name, item in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if key in ("characters", "strokes", "files", "fit_settings") and value:
+    if key in ("characters", "strokes", "files", "fit_settings", "corrections") and value:
         return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
     # The standard library is several times slower with floats, but copes with any text.
     return to_json(value).decode() if key in ("nodes", "control") else _encode(value)

@@ -1,6 +1,8 @@
-"""Version 1 of the document file, field by field.
+"""The document file, field by field.
 
 It is kept apart from the model so that the model can change while saved files stay readable.
+Version 2 only adds fields to version 1. Each has a default, which is what an older file means,
+and is left out of the file while it has that value.
 """
 
 import math
@@ -13,7 +15,7 @@ from napari_stroke import limits
 from napari_stroke.model import Floats
 
 FORMAT = "napari-stroke"
-VERSION = 1
+VERSION = 2
 
 # Nodes may lie off the scan until they are fitted, and control points may overshoot it.
 Coordinate = Annotated[float, Field(ge=-limits.MAX_PIXELS, le=limits.MAX_PIXELS)]
@@ -108,15 +110,44 @@ class ScanRecord(Record):
         return self
 
 
+Ring = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
+Piece = Annotated[list[Ring], Field(min_length=1)]  # the outer ring, and then the holes
+Area = Annotated[list[Piece], Field(min_length=1)]
+
+
+class CorrectionRecord(Record):
+    adds: bool
+    area: Area
+
+
+class ObjectRecord(Record):
+    searched: bool = False
+    found: Area | None = None
+    dropped: bool = False
+    corrections: tuple[CorrectionRecord, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        areas = [self.found or [], *(correction.area for correction in self.corrections)]
+        points = sum(len(ring) for area in areas for piece in area for ring in piece)
+        if points > limits.MAX_RIM_POINTS or len(self.corrections) > limits.MAX_RIM_CORRECTIONS:
+            raise ValueError(
+                f"the rim is past the limit of {limits.MAX_RIM_POINTS:,} points or "
+                f"{limits.MAX_RIM_CORRECTIONS:,} corrections"
+            )
+        return self
+
+
 class DocumentRecord(Record):
     format: Literal["napari-stroke"]
-    version: Annotated[int, Field(ge=1, le=1)]
+    version: Annotated[int, Field(ge=1, le=VERSION)]
     unedited: str | None = None
     scan: ScanRecord
     settings: SettingsRecord
     fit_settings: list[SettingsRecord]
     next_character_id: NextId
     next_stroke_id: NextId
+    object: ObjectRecord | None = None
     characters: list[CharacterRecord]
 
     @model_validator(mode="after")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_stroke.io.document.object_tree import object_from_record, object_tree
 from napari_stroke.io.document.scan_reference import file_reference, locate
 from napari_stroke.io.document.schema import (
     FORMAT,
@@ -42,6 +43,7 @@ def from_record(record: DocumentRecord, folder: Path) -> Document:
         _settings(record.settings),
         record.next_character_id,
         record.next_stroke_id,
+        object=object_from_record(record.object),
     )
 
 
@@ -92,8 +94,14 @@ def to_tree(document: Document, folder: Path | None, mark: str | None) -> dict[s
         "fit_settings": [_settings_tree(settings) for settings in fit_settings],
         "next_character_id": int(document.next_character_id),
         "next_stroke_id": int(document.next_stroke_id),
+        **_unless_empty(object=object_tree(document.object)),
         "characters": characters,
     }
+
+
+def _unless_empty(**fields: Any) -> dict[str, Any]:
+    """For the fields that version 2 adds, so that the mark on an older file still fits it."""
+    return {name: value for name, value in fields.items() if value}
 
 
 def _settings_tree(settings: Settings) -> dict[str, Any]:
