@@ -40,7 +40,7 @@ def follow_strokes(scan: Scan, document: Document, stroke_ids: Iterable[int]) ->
     between two settled nodes or shows no ink gets none. A stroke that gains nodes loses its fit.
     Later strokes keep off the ink that earlier ones took.
     """
-    bands = Bands(scan, document.settings.bands)
+    bands = Bands(scan, document.settings.bands, document.rim)
     radius = document.settings.pen_width and document.settings.pen_width / 2
     nearby = NearbyStrokes(document.kept, scan.shape)
     followed: dict[int, Stroke] = {}

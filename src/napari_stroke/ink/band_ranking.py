@@ -127,7 +127,7 @@ def _sample(scan: Scan, document: Document, fit: Fit) -> Floats:
     window = outer.window.overlap(Window.whole(scan.shape))
     t = covering_parameter(core, window)
     ring = (covering_parameter(outer, window) >= 0) & (covering_parameter(inner, window) < 0)
-    values, known = Bands(scan).read(Grid(window))
+    values, known = Bands(scan, rim=document.rim).read(Grid(window))
     ink = np.flatnonzero(known & (t >= 0) & ~fit.is_inferred(t))
     ground = np.flatnonzero(known & ring & (document.evidence(window=window) == 0))
     count = min(len(ink), len(ground), _PIXELS_PER_STROKE)

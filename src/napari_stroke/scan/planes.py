@@ -1,8 +1,8 @@
 """The one way to read, shrink and mix a scan's bands, with one rule for missing data.
 
-A cell is missing where no band has data. A band that lacks data takes its nearest value, so the
-border of a gap shows no edge, just as the border of the scan shows none; one that has none at all
-is flat, and so says nothing.
+A cell is missing where no band has data, and off the object. A band that lacks data takes its
+nearest value, so the border of a gap shows no edge, just as the border of the scan shows none; one
+that has none at all is flat, and so says nothing.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.measure import block_reduce
 
-from napari_stroke.model import Floats, Grid, Window
+from napari_stroke.model import Floats, Grid, Rim, Window
 from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
 
 Plane = NDArray[np.float32]
@@ -28,10 +28,12 @@ class Planes(NamedTuple):
 
 
 class Bands:
-    """The `chosen` bands of a scan, by default all."""
+    """The `chosen` bands of a scan, by default all, within its `rim` if it has one."""
 
-    def __init__(self, scan: Scan, chosen: Sequence[int] | None = None) -> None:
-        self.scan = scan
+    def __init__(
+        self, scan: Scan, chosen: Sequence[int] | None = None, rim: Rim | None = None
+    ) -> None:
+        self.scan, self.rim = scan, rim
         self.chosen = tuple(chosen or range(scan.band_count))
         self.whole = Window.whole(scan.shape)
 
@@ -69,6 +71,8 @@ class Bands:
                 for band, present in zip(values, has_data, strict=True):
                     band[:] = filled(band, present) if (known & ~present).any() else band
                 np.nan_to_num(values, copy=False)
+            if self.rim:
+                known &= self.rim.mask(strip, cell)
             if mixes is not None:
                 values = np.einsum("mb,brc->mrc", mixes.astype("f4"), values)
             yield Planes(values, known)

@@ -96,7 +96,7 @@ def suggest_characters(
     if region.is_empty:
         raise StrokeError("That region is off the scan. Choose one on it.")
     check_bands(document.settings, scan.band_count)
-    bands = Bands(scan, document.settings.bands)
+    bands = Bands(scan, document.settings.bands, document.rim)
     teachers = teachers_near(document, region)
     model = yield from stage(study(bands, region, teachers, document.settings.pen_width), 0, 0.3)
     if model is None:

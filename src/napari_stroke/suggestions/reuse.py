@@ -43,7 +43,7 @@ def reuse_letter(
     check_bands(document.settings, scan.band_count)
     radius = pen_radius_of(strokes)
     resolution, whole = Resolution.for_pen(radius), Window.whole(scan.shape)
-    bands = Bands(scan, document.settings.bands)
+    bands = Bands(scan, document.settings.bands, document.rim)
     lines = [resampled(stroke.discs(0.4 * radius)[:, :2], radius) for stroke in strokes]
 
     home = Window.around(np.vstack(lines), _SURROUNDINGS * radius).overlap(whole)
