@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from napari_stroke import StrokeError
-from napari_stroke.model import Character, Document, Fit, Node, ScanInfo, Spline, Stroke
+from napari_stroke.model import Character, Document, Fit, Node, ScanInfo, Spline, Stroke, Window
+from napari_stroke.model.discs import covering_parameter
 
 
 def line(stroke_id, start, stop, inferred=()):
@@ -57,3 +58,13 @@ def test_ids_are_not_handed_out_again_after_a_deletion(cross):
 def test_an_unknown_grouping_is_refused(cross):
     with pytest.raises(StrokeError, match="'character' or 'stroke'"):
         cross.labels("letter")
+
+
+def test_a_large_stroke_is_drawn_in_parts_that_leave_no_seam():
+    turns = np.linspace(0, 9, 40)
+    spline = Spline(np.column_stack([750 + 700 * np.sin(turns), 160 * turns, 5 + 3 * turns]))
+    fit = Fit(spline, ((3, 9), (20, 21)))
+    document = Document(ScanInfo(shape=(1500, 1500)), (Character(1, (Stroke(1, (), fit),)),))
+    t = covering_parameter(spline, Window(0, 0, 1500, 1500))
+    np.testing.assert_array_equal(document.labels(), t >= 0)
+    np.testing.assert_array_equal(document.evidence(), (t >= 0) * (1 + fit.is_inferred(t)))

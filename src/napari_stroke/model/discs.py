@@ -1,6 +1,7 @@
 """Which pixels a stroke's discs cover."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.window import Window
 
 _TOLERANCE = 0.002  # px between the spline and the chain of cones that stands in for it
+_PIXELS_AT_ONCE = 2**20
 
 
 def covering_parameter(spline: Spline, window: Window) -> Floats:
@@ -20,6 +22,23 @@ def covering_parameter(spline: Spline, window: Window) -> Floats:
     t = spline.flatten(_TOLERANCE)
     # Fixed coordinates keep the answer the same whichever window asks for a pixel.
     return _sweep(spline(t), t, window.top, window.left, *window.shape)
+
+
+def covered_parts(spline: Spline, window: Window) -> Iterator[tuple[Window, Floats]]:
+    """`covering_parameter` in parts that hold all covered pixels, and little of a large window."""
+    t = spline.flatten(_TOLERANCE)
+    discs = spline(t)
+    if window.shape[0] * window.shape[1] <= _PIXELS_AT_ONCE:
+        yield window, _sweep(discs, t, window.top, window.left, *window.shape)
+        return
+    low, high = discs[:, :2] - discs[:, 2:], discs[:, :2] + discs[:, 2:]
+    low, high = np.minimum(low[:-1], low[1:]), np.maximum(high[:-1], high[1:])
+    rows = max(_PIXELS_AT_ONCE // window.shape[1], 1)
+    for top in range(window.top, window.bottom, rows):
+        if (near := (high[:, 0] >= top - 1) & (low[:, 0] <= top + rows)).any():
+            left, right = math.floor(low[near, 1].min()), math.ceil(high[near, 1].max()) + 1
+            if not (part := Window(top, left, top + rows, right).overlap(window)).is_empty:
+                yield part, _sweep(discs, t, part.top, part.left, *part.shape)
 
 
 @compiled

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.model.character import Character
-from napari_stroke.model.discs import covering_parameter
+from napari_stroke.model.discs import covered_parts
 from napari_stroke.model.rim import ObjectInfo, Rim
 from napari_stroke.model.settings import Settings
 from napari_stroke.model.spline import Floats
@@ -149,9 +149,9 @@ class Document:
         area = self._area(window)
         evidence = np.zeros(area.shape, np.uint8)
         for _, _, fit, part, t in self._covers(area):
-            inferred = fit.is_inferred(t)
-            evidence[part][inferred & (evidence[part] == 0)] = INFERRED
-            evidence[part][(t >= 0) & ~inferred] = SEEN
+            covered = t >= 0
+            inferred = fit.is_inferred(t[covered]) & (evidence[part][covered] != SEEN)
+            evidence[part][covered] = np.where(inferred, INFERRED, SEEN)
         return evidence
 
     def object_mask(self, window: tuple[int, int, int, int] | None = None) -> NDArray[np.bool_]:
@@ -171,9 +171,9 @@ class Document:
         on_scan = area.overlap(Window.whole(self.scan.shape))
         for character in self.kept:
             for stroke in character.strokes:
-                if stroke.fit and not (part := stroke.window.overlap(on_scan)).is_empty:
-                    t = covering_parameter(stroke.fit.spline, part)
-                    yield character, stroke, stroke.fit, part.within(area), t
+                if stroke.fit and not (box := stroke.window.overlap(on_scan)).is_empty:
+                    for part, t in covered_parts(stroke.fit.spline, box):
+                        yield character, stroke, stroke.fit, part.within(area), t
 
     @cached_property
     def _characters_by_id(self) -> dict[int, Character]:
