@@ -10,6 +10,7 @@ from pathlib import Path
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
+from napari_stroke.io.nodes.earlier_nodes import keep_earlier_nodes
 from napari_stroke.io.nodes.node_rows import (
     FEATURES,
     FLAGS,
@@ -69,7 +70,10 @@ def read_nodes(path: AnyPath, *, encoding: str | None = None) -> list[Character]
 
 
 def write_nodes(document: Document, path: AnyPath) -> None:
-    """Write the nodes of all characters that are not rejected, for `read_nodes` and napari."""
+    """Write the nodes of all characters that are not rejected, for `read_nodes` and napari.
+
+    A file that holds anything which these do not is kept under another name.
+    """
     rows = (
         (
             *(float(node.row), float(node.column), stroke.id, character.id),
@@ -81,11 +85,15 @@ def write_nodes(document: Document, path: AnyPath) -> None:
         for stroke in character.strokes
         for node in stroke.nodes
     )
+    table = io.StringIO(newline="")
+    writer = csv.writer(table)
+    writer.writerow(("index", "axis-0", "axis-1", *FEATURES))
+    writer.writerows((index, *row) for index, row in enumerate(rows))
     # Without the byte-order mark, Excel takes the letters for its own code page.
-    with atomic_write(path) as partial, partial.open("w", encoding="utf-8-sig", newline="") as out:
-        writer = csv.writer(out)
-        writer.writerow(("index", "axis-0", "axis-1", *FEATURES))
-        writer.writerows((index, *row) for index, row in enumerate(rows))
+    content = table.getvalue().encode("utf-8-sig")
+    with atomic_write(path) as partial:
+        partial.write_bytes(content)
+        keep_earlier_nodes(Path(path), content)
 
 
 def is_node_file(path: Path) -> bool:
