@@ -3,6 +3,7 @@
 MAX_PIXELS = 2_000_000_000
 MAX_BANDS = 512
 MAX_LOADED_BYTES = 4 * 2**30  # for a file that cannot be read by window, such as a PNG
+MAX_HEADER_BYTES = 16 * 2**20  # of an ENVI header, or OME-XML in a file of its own
 MAX_NODES = 1_000_000
 MAX_NODES_PER_STROKE = 2_000
 MAX_RADIUS = 1_000.0

@@ -15,7 +15,7 @@ from napari_stroke.limits import MAX_ID, MAX_NODES
 from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
 from napari_stroke.model.checks import check_bands, check_nodes
 from napari_stroke.render.outlines import outline
-from napari_stroke.scan.scan import Scan, as_scan
+from napari_stroke.scan.scan import Scan, as_scan, log_notes
 
 _TRACED_AT_ONCE = 128  # few enough for progress to show and Cancel to answer
 
@@ -45,7 +45,7 @@ def restore(
     trace : bool
         Follow the ink between distant nodes.
     bands : sequence of int, optional
-        Fit only these bands, counted from 0.
+        Fit only these bands, counted from 0. By default all that are photographs of the object.
     pen_width : float, optional
         The pen's usual width in pixels. By default it is measured.
     smoothness : float
@@ -87,6 +87,7 @@ def restore(
     )
     scan = as_scan(image)
     document = new_document(scan, strokes, settings)
+    log_notes(scan)
     return document.with_strokes(restore_strokes(scan, document))
 
 

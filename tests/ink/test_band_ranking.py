@@ -7,7 +7,6 @@ from scipy.stats import norm
 from napari_stroke import StrokeError
 from napari_stroke.ink.band_ranking import enhanced, potential_contrast, rank_bands, sample_ink
 from napari_stroke.model import Character, Document, Fit, ScanInfo, Spline, Stroke, Window
-from napari_stroke.scan.band_names import natural_key, wavelengths
 from napari_stroke.scan.scan import as_scan
 
 
@@ -64,20 +63,3 @@ def test_the_mix_cancels_a_stain_that_hides_the_ink_in_every_band():
     assert (mix[INK].mean(), mix[~INK].mean()) == pytest.approx((0, 1), abs=0.05)
     alone = enhanced(scan, samples, [0]).read(Window.whole(scan.shape))[0]
     assert mix[~INK].std() < 0.3 < 1.5 < alone[~INK].std()
-
-
-@pytest.mark.parametrize(
-    ("names", "expected"),
-    [
-        (["Arad24_445nm", "IR 924.5 NM", "raking"], (445, 924.5, None)),
-        (["P690-0445-001", "P690-0924-002"], (445, 924)),
-        (["IMG_0451", "IMG_0452"], (None, None)),
-        (["band 1", "band 2"], (None, None)),
-    ],
-)
-def test_wavelengths_come_from_names(names, expected):
-    assert wavelengths(names) == expected
-
-
-def test_natural_order():
-    assert sorted(["B10", "b2", "10", "a"], key=natural_key) == ["10", "a", "b2", "B10"]

@@ -9,7 +9,8 @@ from tests import synthetic
 
 
 def read(image, cell=1, mixes=None):
-    bands = planes.Bands(as_scan(image))
+    scan = as_scan(image)
+    bands = planes.Bands(scan, range(scan.band_count))
     return bands.read(Grid(bands.whole, cell), mixes)
 
 

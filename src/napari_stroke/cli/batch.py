@@ -27,14 +27,29 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.io.export_mark import is_export
 from napari_stroke.io.exports.outputs import write_outputs
+from napari_stroke.io.file_names import name_key
 from napari_stroke.io.nodes.nodes_csv import is_node_file
 from napari_stroke.io.reading import one_line
-from napari_stroke.io.scans.array_scan import is_zarr
-from napari_stroke.io.scans.scan_file import SCAN_SUFFIXES, is_scan_file, scan_name
+from napari_stroke.io.scans.folders import ORIGINAL_SUFFIXES, images_in, is_scan_file
+from napari_stroke.io.scans.scan_file import SCAN_SUFFIXES, scan_name
+from napari_stroke.io.scans.zarr_scan import is_zarr
 from napari_stroke.restoration import restore_strokes
 from napari_stroke.scan.band_names import natural_key
 
 _MOST_PROCESSES = 61  # on Windows
+_UNREAD_SUFFIXES = (
+    ".psd",
+    ".psb",
+    ".xcf",
+    ".gif",
+    ".avif",
+    ".jxl",
+    ".pgm",
+    ".ppm",
+    ".exr",
+    ".fits",
+)
+_GIVING_WAY = (*ORIGINAL_SUFFIXES, *_UNREAD_SUFFIXES)  # to any other image of the same name
 
 
 class Case(NamedTuple):
@@ -47,6 +62,7 @@ class Outcome(NamedTuple):
     path: Path
     message: str
     failed: bool = True
+    notes: tuple[str, ...] = ()
 
 
 def batch_command(
@@ -78,13 +94,15 @@ def batch_command(
             result = "failed" if outcome.failed else outcome.message
             name = one_line(str(outcome.path.relative_to(folder)))
             print(f"[{done}/{len(cases)}] {name}: {result}", flush=True)
+            for note in outcome.notes:
+                print(one_line(f"Note: {name}: {note}"), flush=True)
             progress(done / len(cases))
             if outcome.failed:
                 failures.append(outcome)
             else:
                 restored += 1
     print(one_line(f"Restored {restored:,} of {counted(total, 'scan')} into {out}."), flush=True)
-    for path, message, _ in sorted(failures):
+    for path, message, *_ in sorted(failures):
         print(one_line(f"Failed: {path.relative_to(folder)}: {message}"), file=sys.stderr)
     if failures:
         raise typer.Exit(1)
@@ -95,36 +113,60 @@ def find_cases(folder: Path, out: Path) -> tuple[list[Case], list[Outcome], list
     cases: list[Case] = []
     failures: list[Outcome] = []
     orphans: list[Path] = []
+    band_folders: set[Path] = set()
 
     def note(error: OSError) -> None:
         failures.append(Outcome(Path(error.filename), describe(error)))
 
     for parent, subfolders, files in os.walk(folder, onerror=note):
         here = Path(parent)
-        tables = [here / n for n in sorted(files) if n.lower().endswith(".csv") and n[0] != "."]
-        by_name = {table.stem.casefold(): table for table in tables}
         subfolders[:] = sorted((n for n in subfolders if n[0] != "."), key=natural_key)
-        images = sorted(filter(is_scan_file, (here / name for name in files)), key=_preference)
-        images += [here / name for name in subfolders if _holds_one_scan(here / name)]
+        tables = [here / n for n in sorted(files) if n.lower().endswith(".csv") and n[0] != "."]
+        if here in band_folders:  # its tables describe the bands
+            continue
+        by_name = {name_key(table.stem): table for table in tables}
+        images = sorted(filter(_is_image, (here / name for name in files)), key=_preference)
         taken: dict[Path, Path] = {}  # by node file, since Windows takes A and a for one name
-        for image in images:
+        for image in images + [here / name for name in subfolders]:
             name = scan_name(image)
             exact = here / f"{name}.csv"
-            nodes = exact if exact.name in files else by_name.get(name.casefold())
+            nodes = exact if exact.name in files else by_name.get(name_key(name))
             if not nodes or is_export(image):  # a facsimile may well be called NAME.png
                 continue
-            if taken.setdefault(nodes, image) is image:
+            if (first := taken.get(nodes)) is not None:
+                if _competes(image, first):
+                    clash = f"Its results would replace those of {first.name}. Rename one."
+                    failures.append(Outcome(image, clash))
+            elif image in images or _holds_one_scan(image):
+                taken[nodes] = image
+                band_folders.add(image)
                 cases.append(Case(image, nodes, out / here.relative_to(folder)))
-            elif image.is_file():
-                clash = f"Its results would replace those of {taken[nodes].name}. Rename one."
-                failures.append(Outcome(image, clash))
+            elif is_node_file(nodes):
+                taken[nodes] = image
+                why = "It has no bands, or holds scans with nodes of their own"
+                failures.append(Outcome(image, f"{why}, so {nodes.name} is not used. Rename one."))
         orphans += [table for table in tables if table not in taken and is_node_file(table)]
         subfolders[:] = [name for name in subfolders if not _is_store(here / name)]
     return cases, failures, orphans
 
 
+def _is_image(path: Path) -> bool:
+    """An image that cannot be read counts too, so that it fails and is not passed over."""
+    return is_scan_file(path) or (path.name[0] != "." and path.suffix.lower() in _UNREAD_SUFFIXES)
+
+
 def _preference(image: Path) -> tuple[object, ...]:
-    return natural_key(image.stem), SCAN_SUFFIXES.index(image.suffix.lower())
+    order = (".hdr", *(s for s in SCAN_SUFFIXES if s not in ORIGINAL_SUFFIXES), *_GIVING_WAY)
+    suffix = image.suffix.lower()
+    # A TIFF that was exported from a cube is no preview of it.
+    rank = -1 if suffix in (".tif", ".tiff") else order.index(suffix)
+    return natural_key(name_key(scan_name(image))), rank
+
+
+def _competes(image: Path, first: Path) -> bool:
+    """Whether it is a second scan of that name, and not a preview or a camera's original."""
+    suffixes = {image.suffix.lower(), first.suffix.lower()}
+    return image.is_file() and suffixes.isdisjoint((".hdr", *_GIVING_WAY))
 
 
 def _is_store(folder: Path) -> bool:
@@ -135,13 +177,15 @@ def _is_store(folder: Path) -> bool:
 
 
 def _holds_one_scan(folder: Path) -> bool:
-    """Whether it is a zarr store, or has bands and no nodes of its own."""
+    """Whether it is a zarr store, or has bands of which none has nodes of its own."""
     try:
-        paths = list(folder.iterdir())
+        if is_zarr(folder):
+            return True
+        names = {name_key(scan_name(image)) for image in images_in(folder)}
+        tables = [path for path in folder.iterdir() if path.suffix.lower() == ".csv"]
     except OSError:
         return False
-    has_nodes = any(path.suffix.lower() == ".csv" for path in paths)
-    return _is_store(folder) or (any(map(is_scan_file, paths)) and not has_nodes)
+    return bool(names) and not any(name_key(t.stem) in names and is_node_file(t) for t in tables)
 
 
 def restore_cases(cases: Sequence[Case], choices: Choices) -> Iterator[Outcome]:
@@ -199,4 +243,4 @@ def _restore_case(case: Case, choices: Choices, workers: int | None) -> Outcome:
         write_outputs(document, case.out, [case.nodes])
     except Exception as error:  # whatever one scan does, the others must go on
         return Outcome(case.image, describe(error))
-    return Outcome(case.image, summary(document), failed=False)
+    return Outcome(case.image, summary(document), failed=False, notes=scan.notes)

@@ -4,7 +4,7 @@ import io
 import logging
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from napari_stroke.errors import StrokeError
@@ -33,6 +33,11 @@ def describe(error: BaseException) -> str:
 
 def report(message: str) -> None:
     print(f"Error: {one_line(message)}", file=sys.stderr)
+
+
+def tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {one_line(note)}", file=sys.stderr)
 
 
 def counted(count: int, noun: str) -> str:

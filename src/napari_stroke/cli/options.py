@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.io.file_names import name_key
 from napari_stroke.scan.band_names import natural_key
 from napari_stroke.scan.scan import Scan
 
@@ -65,10 +66,10 @@ def chosen_bands(text: str | None, scan: Scan) -> tuple[int, ...] | None:
     """The bands that a `BandsOption` names, counted from 0."""
     if text is None:
         return None
-    names = [name.casefold() for name in scan.info.band_names]
+    names = [name_key(name) for name in scan.info.band_names]
     numbers = {str(band + 1): band for band in range(scan.band_count)}
     bands: set[int] = set()
-    for word in (word.strip() for word in text.casefold().split(",")):
+    for word in (word.strip() for word in name_key(text).split(",")):
         first, _, last = word.partition("-")
         if first in numbers and numbers.get(last or first, -1) >= numbers[first]:
             bands.update(range(numbers[first], numbers[last or first] + 1))

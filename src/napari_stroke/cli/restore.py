@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import progress_bar, summary, warm_up_aloud
+from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.nodes.nodes_csv import read_nodes
 from napari_stroke.io.reading import one_line
@@ -38,6 +38,7 @@ def read_inputs(image: Path, nodes: Path, choices: Choices) -> tuple[Scan, Docum
 
 
 def restore_with_progress(scan: Scan, document: Document) -> Document:
+    tell(scan.notes)
     warm_up_aloud()
     restored = []
     with progress_bar("Restoring") as progress:

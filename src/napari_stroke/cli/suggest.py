@@ -1,7 +1,7 @@
 """The suggest command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import progress_bar, summary, warm_up_aloud
+from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.reading import one_line
 from napari_stroke.io.scans.scan_file import read_scan
@@ -23,6 +23,7 @@ def suggest_command(
     """
     scan = read_scan(image, pixel_size=pixel_size)
     document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
+    tell(scan.notes)
     warm_up_aloud()
     with progress_bar("Suggesting") as progress:
         characters = finish(suggest_characters(scan, document), progress)

@@ -56,7 +56,10 @@ def sample_ink(scan: Scan, document: Document) -> InkSamples:
 
 
 def rank_bands(scan: Scan, samples: InkSamples) -> list[BandRank]:
-    """All bands, the best first. Between equals, ink and ground that lie further apart win."""
+    """All bands, the best first. Between equals, ink and ground that lie further apart win.
+
+    A tracing would always win, so the bands that are no photographs come last.
+    """
     ranks = [
         BandRank(band, name, wavelength, potential_contrast(ink, ground))
         for band, (name, wavelength, ink, ground) in enumerate(
@@ -65,7 +68,8 @@ def rank_bands(scan: Scan, samples: InkSamples) -> list[BandRank]:
     ]
     gap = np.abs(samples.ink.mean(axis=1) - samples.ground.mean(axis=1))
     spread = np.sqrt(samples.ink.var(axis=1) + samples.ground.var(axis=1)) + 1e-30
-    return sorted(ranks, key=lambda r: (-round(r.contrast, 9), -gap[r.band] / spread[r.band]))
+    ranks.sort(key=lambda r: (-round(r.contrast, 9), -gap[r.band] / spread[r.band]))
+    return sorted(ranks, key=lambda r: r.band not in scan.default_bands)
 
 
 def potential_contrast(ink: Floats, ground: Floats) -> float:
@@ -92,7 +96,7 @@ def potential_contrast(ink: Floats, ground: Floats) -> float:
 
 def enhanced(scan: Scan, samples: InkSamples, bands: Sequence[int] | None = None) -> Scan:
     """The mix of `bands` that best shows the ink, computed as it is read: ink 0, ground 1."""
-    chosen = list(range(scan.band_count) if bands is None else bands)
+    chosen = list(scan.default_bands if bands is None else bands)
     weights = fisher_weights(samples.ink[chosen], samples.ground[chosen])
     ink_level = float(weights @ samples.ink[chosen].mean(axis=1))
     return _mixed(scan, chosen, -weights, ink_level)
@@ -127,7 +131,7 @@ def _sample(scan: Scan, document: Document, fit: Fit) -> Floats:
     window = outer.window.overlap(Window.whole(scan.shape))
     t = covering_parameter(core, window)
     ring = (covering_parameter(outer, window) >= 0) & (covering_parameter(inner, window) < 0)
-    values, known = Bands(scan, rim=document.rim).read(Grid(window))
+    values, known = Bands(scan, range(scan.band_count), document.rim).read(Grid(window))
     ink = np.flatnonzero(known & (t >= 0) & ~fit.is_inferred(t))
     ground = np.flatnonzero(known & ring & (document.evidence(window=window) == 0))
     count = min(len(ink), len(ground), _PIXELS_PER_STROKE)

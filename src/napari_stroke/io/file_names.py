@@ -1,9 +1,33 @@
-"""File names made from the user's own text."""
+"""File names: when two are the same, and how one is made from the user's own text."""
 
+import os
 import re
+from contextlib import suppress
+from pathlib import Path
+from unicodedata import normalize
 
 _LONGEST = 100  # bytes
 _DEVICES = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³])", re.IGNORECASE)  # of Windows
+
+
+def name_key(name: str) -> str:
+    """Equal for names that some system takes for one: in other case, or with accents set apart."""
+    return normalize("NFC", normalize("NFD", name).casefold())
+
+
+def as_stored(path: Path) -> Path:
+    """`path` with its accents composed as they are on the disk, if it is not there as it is.
+
+    macOS sets accents apart from their letters, and other systems tell the two forms apart.
+    """
+    if os.path.lexists(path) or str(path).isascii() or path.parent == path:
+        return path
+    parent, wanted = as_stored(path.parent), normalize("NFC", path.name)
+    with suppress(OSError, ValueError):
+        for entry in parent.iterdir():
+            if normalize("NFC", entry.name) == wanted:
+                return entry
+    return path
 
 
 def safe_name(text: str) -> str:
@@ -25,10 +49,10 @@ class FileNames:
     def name(self, key: object, text: str) -> str:
         if key not in self._names:
             name, count = safe_name(text), 1
-            while name.casefold() in self._taken:
+            while name_key(name) in self._taken:
                 count += 1
                 name = f"{safe_name(text)} ({count})"
-            self._taken.add(name.casefold())
+            self._taken.add(name_key(name))
             self._names[key] = name
         return self._names[key]
 

@@ -31,7 +31,7 @@ def check_replaceable(
     if is_export(path):
         return
     # This covers a scan that has been renamed, and the scans of other documents.
-    if file_head(path).startswith(signatures.IMAGES):
+    if signatures.is_image(file_head(path)):
         raise StrokeError(
             f"{path} is an image that napari-stroke did not export, so it may be a scan. "
             "Choose another name, or delete that file first."

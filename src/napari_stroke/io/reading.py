@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.io.file_names import as_stored
 
 AnyPath = str | os.PathLike[str]
 
@@ -21,6 +22,7 @@ _MARKS = (
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The content of a file that has at most `limit` bytes."""
+    path = as_stored(path)
     check_is_file(path)
     try:
         if path.stat().st_size > limit:

@@ -19,6 +19,7 @@ class ConvertedPixels(Pixels):
 
     def __init__(self, stored: Pixels, convert: Callable[[Samples], Samples]) -> None:
         self._stored, self._convert = stored, convert
+        self.sources = (stored,)
         example = convert(np.zeros((stored.shape[0], 1, 1), stored.dtype))
         self.shape = (len(example), *stored.shape[1:])
         self.dtype = example.dtype
@@ -26,25 +27,9 @@ class ConvertedPixels(Pixels):
     def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
         return self._convert(self._stored.read(window, range(self._stored.shape[0])))[list(bands)]
 
-    def transparent(self, window: Window) -> NDArray[np.bool_] | None:
-        return self._stored.transparent(window)
-
-
-class PixelsWithAlpha(Pixels):
-    """Pixels of which one sample is opacity. It is no band, and where it is 0 there is no data."""
-
-    def __init__(self, stored: Pixels, alpha: int) -> None:
-        self._stored, self._alpha = stored, alpha
-        self.shape = (stored.shape[0] - 1, *stored.shape[1:])
-        self.dtype = stored.dtype
-        # Some programs leave the channel at 0 throughout, and mean nothing by it.
-        self._is_used = bool(probe(stored, alpha).any())
-
-    def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
-        return self._stored.read(window, [band + (band >= self._alpha) for band in bands])
-
-    def transparent(self, window: Window) -> NDArray[np.bool_] | None:
-        return self._stored.read(window, [self._alpha])[0] == 0 if self._is_used else None
+    def missing(self, window: Window, bands: Sequence[int]) -> NDArray[np.bool_] | None:
+        marked = self._stored.missing(window, range(self._stored.shape[0]))
+        return None if marked is None else np.asarray(marked.all(axis=0, keepdims=True))
 
 
 def probe(pixels: Pixels, band: int) -> NDArray[Any]:

@@ -19,14 +19,20 @@ class Pixels(ABC):
     shape: tuple[int, int, int]
     dtype: np.dtype[Any]
     is_converted = False  # the file stores other numbers, such as CMYK or a palette's indices
+    sources: Sequence["Pixels"] = ()  # that these are made from
 
     @abstractmethod
     def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
         """The values in `window`, in their stored type. The array must not be written to."""
 
-    def transparent(self, window: Window) -> NDArray[np.bool_] | None:
-        """Which pixels of `window` the file marks as holding no data, if it marks any."""
+    def missing(self, window: Window, bands: Sequence[int]) -> NDArray[np.bool_] | None:
+        """What the file marks as holding no data, if it marks any: a plane for each band or all."""
         return None
+
+    def preload(self) -> None:
+        """Decode now what would be decoded by window, which is faster and finds damage early."""
+        for source in self.sources:
+            source.preload()
 
     def read_all(self) -> NDArray[Any]:
         return self.read(Window.whole(self.shape[1:]), range(self.shape[0]))
@@ -57,7 +63,7 @@ class StackedPixels(Pixels):
     """The bands of several sources of one size, one after the other."""
 
     def __init__(self, parts: Sequence[Pixels]) -> None:
-        self._parts = parts
+        self.sources = parts
         self._bands = [(part, band) for part in parts for band in range(part.shape[0])]
         self.shape = (len(self._bands), *parts[0].shape[1:])
         self.dtype = np.result_type(*{part.dtype for part in parts})
@@ -70,9 +76,14 @@ class StackedPixels(Pixels):
             plane[...] = part.read(window, [band_in_part])[0]
         return values
 
-    def transparent(self, window: Window) -> NDArray[np.bool_] | None:
-        masks = [mask for part in self._parts if (mask := part.transparent(window)) is not None]
-        return np.logical_or.reduce(masks) if masks else None
+    def missing(self, window: Window, bands: Sequence[int]) -> NDArray[np.bool_] | None:
+        marked = None
+        for index, band in enumerate(bands):
+            part, band_in_part = self._bands[band]
+            if (mask := part.missing(window, [band_in_part])) is not None:
+                marked = np.zeros((len(bands), *window.shape), bool) if marked is None else marked
+                marked[index] = mask[0]
+        return marked
 
 
 def stacked(parts: Sequence[Pixels]) -> Pixels:
@@ -95,10 +106,10 @@ def check_size(name: str, shape: tuple[int, int, int]) -> None:
         )
 
 
-def check_loadable(name: str, nbytes: int) -> None:
+def check_loadable(name: str, nbytes: int, cure: str = "Save it as a tiled TIFF.") -> None:
     """Refuse to decode so many bytes in one piece."""
     if nbytes > MAX_LOADED_BYTES:
         raise StrokeError(
             f"{name} would have to be loaded whole, which takes {nbytes / 2**30:.1f} GB, and the "
-            f"limit is {MAX_LOADED_BYTES // 2**30} GB. Save it as a tiled TIFF."
+            f"limit is {MAX_LOADED_BYTES // 2**30} GB. {cure}"
         )

@@ -28,13 +28,13 @@ class Planes(NamedTuple):
 
 
 class Bands:
-    """The `chosen` bands of a scan, by default all, within its `rim` if it has one."""
+    """The `chosen` bands of a scan, by default its photographs, within its `rim` if it has one."""
 
     def __init__(
         self, scan: Scan, chosen: Sequence[int] | None = None, rim: Rim | None = None
     ) -> None:
         self.scan, self.rim = scan, rim
-        self.chosen = tuple(chosen or range(scan.band_count))
+        self.chosen = tuple(chosen or scan.default_bands)
         self.whole = Window.whole(scan.shape)
 
     def __len__(self) -> int:

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.model import Window
-from napari_stroke.scan.pixels import Pixels
+from napari_stroke.scan.pixels import Pixels, check_loadable
 
 CACHE_BYTES = 256 * 2**20
+_CHUNKS_AT_ONCE = 10  # that zarr decodes
 
 
 class TileCache:
@@ -90,40 +91,42 @@ class TiledPixels(Pixels):
 class LazyPixels(TiledPixels):
     """An array that loads what is sliced from it: zarr, dask and their like.
 
-    Its `row_axis` is followed by the columns. All other axes count as bands.
+    Its `axes` hold the rows and the columns. All others count as bands.
     """
 
-    def __init__(self, array: Any, row_axis: int) -> None:
-        self._array, self._row_axis = array, row_axis
+    def __init__(self, array: Any, axes: tuple[int, int]) -> None:
+        self._array, self._axes = array, axes
         shape = [int(size) for size in array.shape]
-        self._band_shape = shape[:row_axis] + shape[row_axis + 2 :]
-        bands = math.prod(self._band_shape)
+        others = [axis for axis in range(len(shape)) if axis not in axes]
+        bands = math.prod(shape[axis] for axis in others)
         chunks = getattr(array, "chunksize", None) or getattr(array, "chunks", None)
-        sides = chunks[row_axis : row_axis + 2] if chunks else (1, 1)
+        chunk = [max(int(np.max(side)), 1) for side in chunks or [1] * len(shape)]
+        deep = math.prod(math.ceil(shape[axis] / chunk[axis]) for axis in others)
+        check_loadable(
+            "Each chunk of the image" if deep == 1 else "A chunk of each band",
+            min(deep, _CHUNKS_AT_ONCE) * math.prod(chunk) * np.dtype(array.dtype).itemsize,
+            "Save it with smaller chunks, such as 1024 by 1024 pixels.",
+        )
         # Slicing such an array has a fixed cost, so tiny chunks are read several at a time.
-        height, width = (_tile_side(side) for side in sides)
+        height, width = (chunk[axis] * math.ceil(256 / chunk[axis]) for axis in axes)
         tile_bytes = bands * height * width * np.dtype(array.dtype).itemsize
         if tile_bytes > CACHE_BYTES // 8:
             height = width = max(64, math.isqrt(height * width * (CACHE_BYTES // 8) // tile_bytes))
         super().__init__(
-            (bands, shape[row_axis], shape[row_axis + 1]),
+            (bands, shape[axes[0]], shape[axes[1]]),
             np.dtype(array.dtype),
             (bands, height, width),
         )
 
     def load(self, first_band: int, tile: Window) -> NDArray[Any]:
-        axis = self._row_axis
+        key = [slice(None)] * len(self._array.shape)
+        key[self._axes[0]], key[self._axes[1]] = tile.slices
         try:
-            values = np.asarray(self._array[(*[slice(None)] * axis, *tile.slices)])
+            values = np.asarray(self._array[tuple(key)])
         except Exception as error:  # each kind of store has errors of its own
             raise StrokeError(
                 f"The scan's pixels near row {tile.top}, column {tile.left} could not be read "
                 f"({' '.join(str(error).split())}). Check that its files are whole and in place."
             ) from error
         # A copy, so that the cache does not keep a larger array alive through a view.
-        return np.moveaxis(values, (axis, axis + 1), (-2, -1)).reshape(-1, *tile.shape).copy()
-
-
-def _tile_side(chunk: Any) -> int:
-    side = int(np.max(chunk))
-    return side * math.ceil(256 / side)
+        return np.moveaxis(values, self._axes, (-2, -1)).reshape(-1, *tile.shape).copy()

@@ -16,7 +16,7 @@ from napari_stroke.model.edits import add_characters, set_settings
 from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.progress import finish, stage
 from napari_stroke.scan.planes import Bands
-from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
+from napari_stroke.scan.scan import Scan, as_scan, check_same_grid, log_notes
 from napari_stroke.suggestions import grouping
 from napari_stroke.suggestions.appearance import Resolution
 from napari_stroke.suggestions.clutter import uncovered, writing
@@ -74,6 +74,7 @@ def suggest(
     scan = as_scan(image)
     document = document or Document(scan.info)
     check_same_grid(scan, document.scan)
+    log_notes(scan)
     document = set_settings(
         document,
         bands=document.settings.bands if bands is None else tuple(int(band) for band in bands),

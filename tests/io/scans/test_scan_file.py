@@ -2,9 +2,11 @@
 
 import io
 import struct
+import sys
 import tracemalloc
 import zlib
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import imagecodecs
 import numpy as np
@@ -17,9 +19,11 @@ from PIL import Image, ImageOps
 from scipy import ndimage
 
 from napari_stroke import StrokeError, export, restore
-from napari_stroke.io.scans import tiff_scan
+from napari_stroke.io.scans import readers, scan_file
+from napari_stroke.io.scans.readers import Reader, starts_with
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Window
+from napari_stroke.scan.scan import as_scan
 from tests import synthetic
 
 NODES = np.array([[20.0, 18.0], [30.0, 50.0], [55.0, 75.0]])
@@ -141,7 +145,7 @@ FORMS = EXACT | LOSSY
 @pytest.fixture(params=["loaded", "by window"])
 def either_way(request, monkeypatch):
     if request.param == "by window":
-        monkeypatch.setattr(tiff_scan, "LOAD_BELOW_BYTES", 0)
+        monkeypatch.setattr(scan_file, "LOAD_BELOW_BYTES", 0)
 
 
 @pytest.mark.usefixtures("either_way")
@@ -159,6 +163,7 @@ def test_each_form_gives_the_right_pixels(form, tmp_path):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.fits
 def test_each_form_gives_the_same_restoration(form, tmp_path):
     FORMS[form][0](tmp_path / "scan")
     found = restore(read_scan(tmp_path / "scan"), [NODES]).labels() > 0
@@ -206,6 +211,7 @@ def test_transparent_pixels_have_no_data(kind, tmp_path):
     np.testing.assert_array_equal(pixels_of(tmp_path / "a")[1], GREY)
 
 
+@pytest.mark.fits
 def test_a_folder_or_list_gives_bands_in_natural_order(tmp_path):
     names = ["s_365nm.png", "S_450nm.TIF", "s_940nm.tif", "s_1050nm.tif", "s_1100nm.tif"]
     for name, band in zip(names, BANDS, strict=True):
@@ -329,6 +335,18 @@ def test_a_truncated_file_is_refused_in_one_line(form, tmp_path):
         path.write_bytes(content[: int(share * len(content))])
         with pytest.raises(StrokeError, match=r"^cut\.tif [^\n]+\.$"):
             read_scan(path)
+
+
+def test_a_new_reader_needs_only_its_row(tmp_path, monkeypatch):
+    reader = Reader("text", (), starts_with((b"#",)), "text_scan:read_text")
+    module = SimpleNamespace(read_text=lambda path: as_scan(np.loadtxt(path)))
+    monkeypatch.setitem(sys.modules, "napari_stroke.io.scans.text_scan", module)
+    monkeypatch.setattr(readers, "READERS", [*readers.READERS, reader])
+    np.savetxt(tmp_path / "a.txt", GREY, header="grey")
+    np.testing.assert_array_equal(pixels_of(tmp_path / "a.txt"), [GREY])
+    (tmp_path / "a.txt").write_text("#\nno number")
+    with pytest.raises(StrokeError, match="damaged"):
+        read_scan(tmp_path / "a.txt")
 
 
 def test_what_is_no_image_is_refused(tmp_path):

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.io.file_names import as_stored
 from napari_stroke.io.reading import AnyPath
 from napari_stroke.io.scans.fingerprint import OF_FILES, OF_PIXELS, pixel_fingerprint
-from napari_stroke.io.scans.scan_file import absolute, read_scan
+from napari_stroke.io.scans.scan_file import absolute, read_files, read_scan
 from napari_stroke.model import Document
 from napari_stroke.scan.scan import Scan, check_same_grid
 
@@ -26,11 +27,15 @@ def open_scan(document: Document, path: AnyPath | Iterable[AnyPath] | None = Non
     if path is None:
         if not known.paths:
             raise ScanMovedError(f"The scan '{known.name}' did not come from a file. Choose it.")
-        if missing := [file for file in known.paths if not _exists(Path(file))]:
+        files = [as_stored(absolute(file)) for file in known.paths]
+        if missing := [file for file in files if not _exists(file)]:
             raise ScanMovedError(
                 f"The scan is no longer at {missing[0]}. Put it beside the document, or choose it."
             )
-    scan = read_scan(known.paths if path is None else path)
+        # In the document's own order, which its band numbers refer to.
+        scan = read_scan(files) if len(files) == 1 else read_files(list(dict.fromkeys(files)))
+    else:
+        scan = read_scan(path)
     check_same_grid(scan, known)
     return scan.with_info(name=known.name, pixel_size=known.pixel_size)
 
@@ -63,7 +68,7 @@ def locate(relative: str | None, former: str | None, folder: Path) -> str:
         raise ValueError("a file of the scan has no path")
     *_, parent, name = ("", "", *PureWindowsPath(former or relative or "").parts)
     beside = [absolute(folder / name), absolute(folder / parent / name)]
-    return str(next(filter(_exists, places + beside), places[-1]))
+    return str(next(filter(_exists, map(as_stored, places + beside)), places[-1]))
 
 
 def _exists(path: Path) -> bool:

@@ -41,5 +41,6 @@ def pixel_fingerprint(scan: Scan) -> str:
         windows = [Window(top, left, top + 128, left + 128) for top, left in corners]
     digest = hashlib.sha256(f"{scan.band_count} {height} {width}".encode())
     for window in windows:
-        digest.update(scan.read(window.overlap(Window.whole(scan.shape))).astype("<f4").tobytes())
+        on_scan = window.overlap(Window.whole(scan.shape))
+        digest.update(scan.read_unmended(on_scan, range(scan.band_count)).astype("<f4").tobytes())
     return OF_PIXELS + digest.hexdigest()[:32]

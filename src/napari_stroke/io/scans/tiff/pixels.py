@@ -1,42 +1,61 @@
 """Reading one TIFF page by window."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
+import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, TIFF
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.reading import damaged_image, decoding
 from napari_stroke.model import Window
 from napari_stroke.scan import colour
-from napari_stroke.scan.colour import ConvertedPixels, PixelsWithAlpha
-from napari_stroke.scan.pixels import ArrayPixels, Pixels, check_loadable
+from napari_stroke.scan.colour import ConvertedPixels
+from napari_stroke.scan.no_data import PixelsWithAlpha, stored_value, with_no_data
+from napari_stroke.scan.pixels import ArrayPixels, Pixels, check_loadable, stacked
 from napari_stroke.scan.tiles import CACHE_BYTES, TiledPixels
 
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
+_FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
+_LEAST_OPAQUE = 0.35
 _GREY = (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE)
 
 
-def page_pixels(page: Any, *, load: bool, shift: int = 0) -> Pixels:
+def page_pixels(page: Any, *, shift: int = 0, mask: Any = None) -> Pixels:
     """The brightness that a page or frame of an open file stands for.
 
-    With `load` it is decoded now, else by window. Its data lies `shift` bytes after where the page
-    says: very large ImageJ stacks describe only their first page.
+    Its data lies `shift` bytes after where the page says: very large ImageJ stacks describe only
+    their first page. Where the page `mask` is 0, it has no data.
     """
+    key = page.keyframe
+    stored = with_no_data(stored_pixels(page, shift), declared_no_data(key))
+    pixels = _as_brightness(_without_alpha(stored, key), key)
+    if mask is not None and _looks_like_opacity(colour.probe(valid := stored_pixels(mask), 0)):
+        return PixelsWithAlpha(stacked([pixels, valid]), pixels.shape[0])
+    return pixels
+
+
+def stored_pixels(page: Any, shift: int = 0) -> Pixels:
     key = page.keyframe
     if key.is_tiled:
         check_loadable(page.parent.filename, math.prod(key.chunks) * key.dtype.itemsize)
     is_raw = _is_raw(key) and all(page.databytecounts)
-    by_window = _RawRows(page, shift) if is_raw else _Segments(page, shift)
-    stored = ArrayPixels(by_window.read_uncached()) if load or has_huge_strips(key) else by_window
-    return _as_brightness(_without_alpha(stored, key), key)
+    stored = _RawRows(page, shift) if is_raw else _Segments(page, shift)
+    if has_huge_strips(key):
+        stored.preload()
+    return stored
+
+
+def declared_no_data(key: Any) -> object:
+    """GDAL's tag, which QGIS, ENVI and ArcGIS write too. Often only the first page has it."""
+    return key.tags.valueof("GDAL_NODATA", key.parent.pages.first.tags.valueof("GDAL_NODATA"))
 
 
 def has_huge_strips(key: Any) -> bool:
@@ -56,7 +75,7 @@ def is_colour(page: Any) -> bool:
     return page.keyframe.photometric not in _GREY
 
 
-class _TrainingArea(TiledPixels):
+class _Page(TiledPixels):
     """What is needed to read a page after its file is closed.
 
     No handle is kept, so threads share nothing and Windows lets the user move the file.
@@ -67,6 +86,7 @@ class _TrainingArea(TiledPixels):
         samples = key.samplesperpixel
         depth = samples if key.planarconfig == PLANARCONFIG.CONTIG else 1
         super().__init__((samples, key.imagelength, key.imagewidth), key.dtype, (depth, *tile))
+        self._loaded: ArrayPixels | None = None
         self._path = Path(page.parent.filehandle.path)
         self._file_size = page.parent.filehandle.size
         self._offsets = np.array(page.dataoffsets, np.int64) + shift
@@ -80,13 +100,27 @@ class _TrainingArea(TiledPixels):
         self._across = math.ceil(key.imagewidth / self._width)
         if len(self._offsets) < self._down * self._across * samples // depth:
             raise damaged_image(self._path, "parts of the picture are missing")
+        # A part that was left out on purpose has no place in the file either.
+        if ((self._counts == 0) & (self._offsets != shift)).any() and not key.is_tiled:
+            raise damaged_image(self._path, "some of its strips are empty")
         if (self._offsets + self._counts).max() > self._file_size:
             raise damaged_image(self._path, "it ends before its pixels do")
 
-    def read_uncached(self) -> NDArray[Any]:
-        whole = Window.whole(self.shape[1:])
-        parts = [self.load(band, whole) for band in range(0, self.shape[0], self.tile_shape[0])]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    def preload(self) -> None:
+        if self._loaded is None:
+            self._loaded = ArrayPixels(self._whole())
+
+    def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
+        return self._loaded.read(window, bands) if self._loaded else super().read(window, bands)
+
+    def _whole(self) -> NDArray[Any]:
+        whole, depth = Window.whole(self.shape[1:]), self.tile_shape[0]
+        if depth == self.shape[0]:
+            return self.load(0, whole)
+        values = np.empty(self.shape, self.dtype)
+        for band in range(0, self.shape[0], depth):
+            values[band : band + depth] = self.load(band, whole)
+        return values
 
     def _index(self, first_band: int, row: int, column: int) -> int:
         strip = first_band * self._down + row // self._height
@@ -100,7 +134,7 @@ class _TrainingArea(TiledPixels):
             yield stream
 
 
-class _Segments(_TrainingArea):
+class _Segments(_Page):
     """A page of tiles or strips that each have to be decoded whole."""
 
     def __init__(self, page: Any, shift: int) -> None:
@@ -111,7 +145,9 @@ class _Segments(_TrainingArea):
         is_jpeg = key.compression in _JPEG
         tables = {"jpegtables": page.jpegtables, "jpegheader": key.jpegheader} if is_jpeg else {}
         self._decode = partial(key.decode, **tables)
-        self._empty = np.nan if self.dtype.kind == "f" else 0
+        no_data = stored_value(declared_no_data(key), self.dtype)
+        self._empty = np.nan if self.dtype.kind == "f" else no_data or 0
+        self._key = key
 
     def load(self, first_band: int, tile: Window) -> NDArray[Any]:
         values = np.empty((self.tile_shape[0], *tile.shape), self.dtype)
@@ -123,20 +159,42 @@ class _Segments(_TrainingArea):
                     index = self._index(first_band, top, left)
                     if self._counts[index]:
                         stream.seek(self._offsets[index])
-                        segment = self._decode(stream.read(self._counts[index]), index)[0][0]
+                        data = stream.read(self._counts[index])
                         height, width = part.shape
+                        segment = self._decode(data, index)[0][0]
+                        self._check_filled(data, segment, height, width)
                         target[...] = segment[:height, :width].transpose(2, 0, 1)
                     else:
                         target[...] = self._empty
         return values
 
+    def _check_filled(self, data: bytes, segment: NDArray[Any], height: int, width: int) -> None:
+        """Newer versions of tifffile pad a part that ends early, and only write that to a log."""
+        key = self._key
+        if key.compression in TIFF.IMAGE_COMPRESSIONS or key.compression in _FAX:
+            return
+        last, before = segment[height - 1, width - 1, -1], segment[height - 1, width - 2, -1]
+        if not key.nodata and last != {1: 0, 2: before}.get(key.predictor, last):
+            return  # it does not end as padding would, which spares most parts a second decoding
+        if key.fillorder == 2:
+            data = bytes(imagecodecs.bitorder_decode(data))
+        found = len(TIFF.DECOMPRESSORS[key.compression](data, out=segment.nbytes))
+        bits = np.sum(np.broadcast_to(key.bitspersample, key.samplesperpixel)[: segment.shape[2]])
+        full, cropped = (height * math.ceil(n * bits / 8) for n in (segment.shape[1], width))
+        if found < full and found != cropped:
+            raise damaged_image(self._path, "a part of the picture ends early")
 
-class _RawRows(_TrainingArea):
+
+class _RawRows(_Page):
     """A page of uncompressed strips, from which any part of a row can be read."""
 
     def __init__(self, page: Any, shift: int) -> None:
         super().__init__(page, shift, (128, 1024))
         self._stored_dtype = self.dtype.newbyteorder(page.parent.byteorder)
+        # Programs often misstate the length of the last strip, but not of the others.
+        inner = self._counts[: self._down - 1]
+        if (inner < self._height * self._width * self.tile_shape[0] * self.dtype.itemsize).any():
+            raise damaged_image(self._path, "a part of the picture ends early")
 
     def load(self, first_band: int, tile: Window) -> NDArray[Any]:
         rows = np.empty((*tile.shape, self.tile_shape[0]), self._stored_dtype)
@@ -156,14 +214,17 @@ def _without_alpha(stored: Pixels, key: Any) -> Pixels:
     for sample, kind in enumerate(key.extrasamples, start=first_extra):
         if kind in (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA):
             # Unless told otherwise, tifffile calls the last of any four bands alpha.
-            if key.is_shaped and not _looks_like_opacity(colour.probe(stored, sample)):
+            values = colour.probe(stored, sample)
+            if key.is_shaped and values.any() and not _looks_like_opacity(values):
                 break
             return PixelsWithAlpha(stored, sample)
     return stored
 
 
 def _looks_like_opacity(values: NDArray[Any]) -> bool:
-    return bool(np.isin(values, (0, values.max())).mean() > 0.5)
+    """Whether they are clear or opaque, and opaque over more than a mask of the ink would be."""
+    opaque = (values == values.max()).mean() if values.any() else 0
+    return bool(opaque + (values == 0).mean() > 0.5 and opaque > _LEAST_OPAQUE)
 
 
 def _as_brightness(stored: Pixels, key: Any) -> Pixels:
