@@ -81,6 +81,19 @@ find_python() {
     fail "Python 3.11 or later is needed. Install it from https://www.python.org, or set PYTHON."
 }
 
+# The newest Python on the path or under pyenv or uv, pre-releases aside.
+find_newest_python() {
+    local name
+    for name in python3 python $(compgen -c python3. | grep -E '^python3\.[0-9]+$' | sort -u) \
+        "${PYENV_ROOT:-$HOME/.pyenv}"/versions/*/bin/python3 \
+        "${UV_PYTHON_INSTALL_DIR:-$HOME/.local/share/uv/python}"/cpython-*/bin/python3; do
+        "$name" -c '
+import sys
+if sys.version_info[3] == "final" and sys.implementation.name == "cpython":
+    print("%03d%03d%03d" % sys.version_info[:3], sys.executable)' 2>/dev/null || true
+    done | sort | tail -n 1 | cut -d ' ' -f 2-
+}
+
 # Make an empty virtual environment in this folder.
 make_venv() {
     local python package
