@@ -1,0 +1,1 @@
+"""Finding the sherd or fragment on its backdrop."""

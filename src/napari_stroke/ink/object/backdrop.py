@@ -1,0 +1,108 @@
+"""Telling what lies on the backdrop from the backdrop and its shadows.
+
+A backdrop is plain and reaches the picture's border. A shadow on it has no sharp outer edge, so a
+cut that is cheap only along sharp edges leaves it out. The looks of both sides are then learned
+from that cut, and it is made again, as in GrabCut (Rother, Kolmogorov and Blake, 2004).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from napari_stroke.ink.object.patches import Patches
+from napari_stroke.model import Floats
+from napari_stroke.scan.planes import Mask
+
+# Gains are for each cell of area, where a cell of boundary across plain backdrop costs 1.
+_ENCLOSED_GAIN = 0.002
+_FIRST_GAIN = 0.03
+_LEARNED_GAIN = 0.02
+_LEAST_COST = 0.03  # of a boundary along the sharpest edge
+_ROUGHER = np.log(1.7)  # grain that is so far above the backdrop's is another surface's
+_LEAST_SHARPNESS = 2.5e-3
+_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Backdrop:
+    """The backdrop as it shows on the picture's border.
+
+    Attributes
+    ----------
+    seeds : (patch,) ndarray of bool
+        Where that is.
+    look, grain, sharpness
+        Its usual values, as in `Patches`.
+    """
+
+    seeds: Mask
+    look: Floats
+    grain: float
+    sharpness: float
+
+
+def find_backdrop(patches: Patches) -> Backdrop:
+    """The plainest wide stretch that reaches the border, whether or not it proves a backdrop."""
+    on_border = patches.border > 0
+    plainest = on_border & (patches.grain <= np.percentile(patches.grain[on_border], 15) + 0.1)
+    usual = max(np.median(patches.sharpness[plainest[patches.pairs].any(axis=0)]), _LEAST_SHARPNESS)
+    groups = patches.joined(patches.sharpness < 2 * usual)
+    widest = on_border & (groups == np.bincount(groups, patches.border * plainest).argmax())
+    look, grain = np.median(patches.look[widest], axis=0), np.median(patches.grain[widest])
+    # An object that reaches across the picture parts the backdrop.
+    alike = on_border & (look_distance(patches, look) < 1)
+    seeds = (widest | alike) & (patches.grain < grain + _ROUGHER)
+    sharpness = np.median(patches.sharpness[seeds[patches.pairs].any(axis=0)])
+    return Backdrop(seeds, look, float(grain), float(max(sharpness, _LEAST_SHARPNESS)))
+
+
+def things_on(backdrop: Backdrop, patches: Patches) -> Mask:
+    """Which patches belong to something that lies on the backdrop."""
+    costs = boundary_costs(patches, backdrop.sharpness)
+    held = 2 * patches.border * backdrop.seeds
+    rough = np.clip((patches.grain - backdrop.grain) / _ROUGHER - 1, 0, 1)
+    tint = np.linalg.norm(patches.look[:, 1:] - backdrop.look[1:], axis=1)
+    gains = _ENCLOSED_GAIN + _FIRST_GAIN * (rough + np.clip(tint / 0.1 - 1, 0, 1))
+    things = patches.cut(gains * patches.area - held, costs)
+    looks = 2 * patches.look / _tolerance(patches)
+    both = np.column_stack([looks, patches.grain / 0.25])
+    for _ in range(_ROUNDS):
+        if things.all() or not things.any():
+            break
+        # Look counts on its own as well, or dust on the backdrop would pass for its grain.
+        odds = _log_odds(looks, patches.area, things) + _log_odds(both, patches.area, things)
+        gains = _ENCLOSED_GAIN + _LEARNED_GAIN * odds / 2
+        things = patches.cut(gains * patches.area - held, costs)
+    return things
+
+
+def boundary_costs(patches: Patches, usual_sharpness: float) -> Floats:
+    """What it costs to cut along each boundary."""
+    ratio = patches.sharpness / (2.5 * usual_sharpness)
+    return patches.length * (_LEAST_COST + 1 / (1 + ratio**2))
+
+
+def look_distance(patches: Patches, look: Floats) -> Floats:
+    """How far each patch is from `look`. Below 1, it passes for the same."""
+    return (np.abs(patches.look - look) / _tolerance(patches)).max(axis=1)
+
+
+def _tolerance(patches: Patches) -> Floats:
+    return np.array([0.2, 0.05, 0.05])[: patches.look.shape[1]]
+
+
+def _log_odds(features: Floats, area: Floats, things: Mask) -> Floats:
+    """How much more usual each patch's features are among `things` than elsewhere."""
+    low, high = np.percentile(features, [0.5, 99.5], axis=0)
+    width = np.maximum((high - low) / 20, 1)
+    bins = ((np.clip(features, low, high) - low) / width).astype(int)
+    shape = tuple(bins.max(axis=0) + 1)
+    flat = np.ravel_multi_index(tuple(bins.T), shape)
+
+    def density(side: Mask) -> Floats:
+        counts = np.bincount(flat[side], area[side], np.prod(shape)).reshape(shape)
+        smooth = ndimage.gaussian_filter(counts / counts.sum(), 0.7, mode="constant", radius=2)
+        return smooth.ravel()[flat] + 1e-5
+
+    return np.clip(np.log(density(things) / density(~things)), -3, 3)
