@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
 from napari_stroke.follow.strokes import follow_strokes
+from napari_stroke.ink.object.finder import with_object
 from napari_stroke.limits import MAX_ID, MAX_NODES
 from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
 from napari_stroke.model.checks import check_bands, check_nodes
@@ -88,6 +89,7 @@ def restore(
     scan = as_scan(image)
     document = new_document(scan, strokes, settings)
     log_notes(scan)
+    document = with_object(scan, document, only_if_quick=True)
     return document.with_strokes(restore_strokes(scan, document))
 
 

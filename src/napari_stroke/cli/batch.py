@@ -73,6 +73,7 @@ def batch_command(
     bands: options.BandsOption = None,
     pixel_size: options.PixelSizeOption = None,
     encoding: options.EncodingOption = None,
+    write_object: options.ObjectOption = False,
 ) -> None:
     """Restore every scan in a folder and its subfolders.
 
@@ -86,7 +87,7 @@ def batch_command(
     if not cases and not failures:
         raise StrokeError(f"No image under {folder} has a NAME.csv beside it. Put the nodes there.")
     total, restored = len(cases) + len(failures), 0
-    choices = Choices(method.value, trace, bands, pixel_size, encoding)
+    choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object)
     if cases:
         warm_up_aloud()  # or every process would compile the same code
     with progress_bar("Restoring") as progress:
@@ -240,7 +241,7 @@ def _restore_case(case: Case, choices: Choices, workers: int | None) -> Outcome:
     try:
         scan, document = read_inputs(case.image, case.nodes, choices)
         document = document.with_strokes(restore_strokes(scan, document, workers=workers))
-        write_outputs(document, case.out, [case.nodes])
+        write_outputs(document, case.out, [case.nodes], object_too=choices.write_object)
     except Exception as error:  # whatever one scan does, the others must go on
         return Outcome(case.image, describe(error))
     return Outcome(case.image, summary(document), failed=False, notes=scan.notes)

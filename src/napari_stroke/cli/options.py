@@ -33,6 +33,9 @@ OutOption = Annotated[
 ]
 MethodOption = Annotated[MethodName, typer.Option("--method", help="How strokes are fitted.")]
 TraceOption = Annotated[bool, typer.Option("--trace", help="Follow the ink between distant nodes.")]
+ObjectOption = Annotated[
+    bool, typer.Option("--object", help="Also write NAME.object.tif, which is 0 off the sherd.")
+]
 BandsOption = Annotated[
     str | None,
     typer.Option(

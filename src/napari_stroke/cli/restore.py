@@ -5,6 +5,7 @@ from pathlib import Path
 
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
+from napari_stroke.ink.object.finder import with_object
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.nodes.nodes_csv import read_nodes
 from napari_stroke.io.reading import one_line
@@ -24,17 +25,18 @@ class Choices:
     bands: str | None = None
     pixel_size: float | None = None
     encoding: str | None = None
+    write_object: bool = False
 
 
 def read_inputs(image: Path, nodes: Path, choices: Choices) -> tuple[Scan, Document]:
-    """The scan, and a document whose nodes can all be fitted."""
+    """The scan, and a document that knows its object and whose nodes can all be fitted."""
     scan = read_scan(image, pixel_size=choices.pixel_size)
     bands = options.chosen_bands(choices.bands, scan)
     settings = Settings(method=choices.method, trace=choices.trace, bands=bands)
     document = new_document(scan, read_nodes(nodes, encoding=choices.encoding), settings)
     for stroke in document.strokes:
         check_nodes(stroke, scan.shape)
-    return scan, document
+    return scan, with_object(scan, document, only_if_quick=not choices.write_object)
 
 
 def restore_with_progress(scan: Scan, document: Document) -> Document:
@@ -57,14 +59,15 @@ def restore_command(
     bands: options.BandsOption = None,
     pixel_size: options.PixelSizeOption = None,
     encoding: options.EncodingOption = None,
+    write_object: options.ObjectOption = False,
 ) -> None:
     """Restore the strokes of one scan.
 
     For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
     """
-    choices = Choices(method.value, trace, bands, pixel_size, encoding)
+    choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object)
     document = restore_with_progress(*read_inputs(image, nodes, choices))
-    paths = write_outputs(document, out, [nodes])
+    paths = write_outputs(document, out, [nodes], object_too=write_object)
     print(f"Restored {summary(document)}.")
     for path in paths:
         print(one_line(str(path)))

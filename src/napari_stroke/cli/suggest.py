@@ -2,6 +2,7 @@
 
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
+from napari_stroke.ink.object.finder import with_object
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.reading import one_line
 from napari_stroke.io.scans.scan_file import read_scan
@@ -19,16 +20,17 @@ def suggest_command(
 ) -> None:
     """Find the strokes of one scan without any nodes, and mark them as unreviewed.
 
-    For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
+    For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif, NAME.object.tif and NAME.strokes.json.
     """
     scan = read_scan(image, pixel_size=pixel_size)
     document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
     tell(scan.notes)
+    document = with_object(scan, document)
     warm_up_aloud()
     with progress_bar("Suggesting") as progress:
         characters = finish(suggest_characters(scan, document), progress)
         document = add_characters(document, characters)
-        paths = write_outputs(document, out)
+        paths = write_outputs(document, out, object_too=True)
     if characters:
         print(f"Suggested {summary(document)}. All are unreviewed: open the document to review.")
     else:

@@ -9,6 +9,7 @@ import numpy as np
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
 from napari_stroke.follow.placing import PenPath, place_nodes, proposed_stroke
+from napari_stroke.ink.object.finder import with_object
 from napari_stroke.limits import MAX_NODES, MAX_NODES_PER_STROKE
 from napari_stroke.model import Character, Document, Stroke, Window
 from napari_stroke.model.checks import check_bands
@@ -80,6 +81,7 @@ def suggest(
         bands=document.settings.bands if bands is None else tuple(int(band) for band in bands),
         pen_width=document.settings.pen_width if pen_width is None else pen_width,
     )
+    document = with_object(scan, document)
     window = None if region is None else Window(*(int(side) for side in region))
     return add_characters(document, finish(suggest_characters(scan, document, window)))
 

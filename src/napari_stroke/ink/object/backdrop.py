@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from napari_stroke.ink.object.patches import Patches
+from napari_stroke.ink.object.patches import FLARE, Patches
 from napari_stroke.model import Floats
 from napari_stroke.scan.planes import Mask
 
@@ -21,6 +21,8 @@ _LEARNED_GAIN = 0.02
 _LEAST_COST = 0.03  # of a boundary along the sharpest edge
 _ROUGHER = np.log(1.7)  # grain that is so far above the backdrop's is another surface's
 _LEAST_SHARPNESS = 2.5e-3
+_PAINTED_BLACK = np.log(FLARE + 0.01)
+_DUST_COST = 0.15
 _ROUNDS = 3
 
 
@@ -60,19 +62,18 @@ def find_backdrop(patches: Patches) -> Backdrop:
 def things_on(backdrop: Backdrop, patches: Patches) -> Mask:
     """Which patches belong to something that lies on the backdrop."""
     costs = boundary_costs(patches, backdrop.sharpness)
-    held = 2 * patches.border * backdrop.seeds
+    held = 2 * patches.border * backdrop.seeds + _DUST_COST * patches.area * _dust(
+        backdrop, patches
+    )
     rough = np.clip((patches.grain - backdrop.grain) / _ROUGHER - 1, 0, 1)
     tint = np.linalg.norm(patches.look[:, 1:] - backdrop.look[1:], axis=1)
     gains = _ENCLOSED_GAIN + _FIRST_GAIN * (rough + np.clip(tint / 0.1 - 1, 0, 1))
     things = patches.cut(gains * patches.area - held, costs)
-    looks = 2 * patches.look / _tolerance(patches)
-    both = np.column_stack([looks, patches.grain / 0.25])
+    features = np.column_stack([2 * patches.look / _tolerance(patches), patches.grain / 0.25])
     for _ in range(_ROUNDS):
         if things.all() or not things.any():
             break
-        # Look counts on its own as well, or dust on the backdrop would pass for its grain.
-        odds = _log_odds(looks, patches.area, things) + _log_odds(both, patches.area, things)
-        gains = _ENCLOSED_GAIN + _LEARNED_GAIN * odds / 2
+        gains = _ENCLOSED_GAIN + _LEARNED_GAIN * _log_odds(features, patches.area, things)
         things = patches.cut(gains * patches.area - held, costs)
     return things
 
@@ -86,6 +87,15 @@ def boundary_costs(patches: Patches, usual_sharpness: float) -> Floats:
 def look_distance(patches: Patches, look: Floats) -> Floats:
     """How far each patch is from `look`. Below 1, it passes for the same."""
     return (np.abs(patches.look - look) / _tolerance(patches)).max(axis=1)
+
+
+def _dust(backdrop: Backdrop, patches: Patches) -> Mask:
+    """Where specks are left on a backdrop that was painted out. No ink is as black as that."""
+    if backdrop.look[0] > _PAINTED_BLACK:
+        return np.zeros(len(patches.area), bool)
+    return (
+        patches.share_of(ndimage.minimum_filter(patches.looks[0], 3) < _PAINTED_BLACK + 0.3) > 0.4
+    )
 
 
 def _tolerance(patches: Patches) -> Floats:

@@ -14,7 +14,7 @@ from napari_stroke.scan.planes import Mask, Plane
 Indices = NDArray[np.intp]
 
 SPACING = 7  # of patches, in cells
-_FLARE = 0.05  # of white: added before ratios are taken, or black would be all noise
+FLARE = 0.05  # of white: added before ratios are taken, or black would be all noise
 _COLOUR_GAIN = 2.0  # an edge in colour says more than one in brightness, which shadows have too
 _LEAST_GRAIN = 1.5e-3  # of white, for a backdrop that was painted out
 
@@ -79,9 +79,9 @@ class Patches:
 def divide(bands: Plane) -> Patches:
     """Divide the (band, row, column) overview."""
     brightness = bands.mean(axis=0)
-    colour = np.diff(np.log(bands + _FLARE), axis=0)
-    looks = np.concatenate([np.log(brightness + _FLARE)[None], colour])
-    root = np.sqrt(brightness + _FLARE)
+    colour = np.diff(np.log(bands + FLARE), axis=0)
+    looks = np.concatenate([np.log(brightness + FLARE)[None], colour])
+    root = np.sqrt(brightness + FLARE)
     edges = _sharp_edges(np.concatenate([root[None], colour * root * (_COLOUR_GAIN / 2)]))
     labels = watershed(edges, _lowest_in_blocks(edges)).astype(np.intp) - 1
     area = np.bincount(labels.ravel()).astype(float)

@@ -8,17 +8,23 @@ from pathlib import Path
 from typing import Any, Literal
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.ink.object.finder import with_object
 from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
 from napari_stroke.io.exports.crops import write_crops
 from napari_stroke.io.exports.geojson import write_geojson
-from napari_stroke.io.exports.label_images import write_evidence, write_labels, write_mask
+from napari_stroke.io.exports.label_images import (
+    write_evidence,
+    write_labels,
+    write_mask,
+    write_object,
+)
 from napari_stroke.io.exports.tables import write_ids, write_measurements
 from napari_stroke.io.nodes.nodes_csv import write_nodes
 from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.scans.pixel_size import check_pixel_size
 from napari_stroke.model import Document
 from napari_stroke.render.photograph import Photograph
-from napari_stroke.scan.scan import as_scan, check_same_grid
+from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
 
 Kind = Literal[
     "facsimile",
@@ -27,6 +33,7 @@ Kind = Literal[
     "labels",
     "mask",
     "evidence",
+    "object",
     "geojson",
     "measurements",
     "nodes",
@@ -43,6 +50,7 @@ SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "labels": _RASTER,
     "mask": _RASTER,
     "evidence": _RASTER,
+    "object": _RASTER,
     "geojson": (".geojson",),
     "measurements": (".csv",),
     "nodes": (".csv",),
@@ -87,11 +95,12 @@ def export(
     path : str or path-like
         Its suffix picks the format. For "crops" it is a new or empty folder.
     kind : str, optional
-        "facsimile", "overlay", "side-by-side" or "chart" as .png, .svg or .pdf; "labels", "mask"
-        or "evidence" as .tif, .ome.tif or .png; "measurements" or "nodes" as .csv; "geojson";
-        or "crops". The default is the first of these that has the suffix.
+        "facsimile", "overlay", "side-by-side" or "chart" as .png, .svg or .pdf; "labels", "mask",
+        "evidence" or "object" as .tif, .ome.tif or .png; "measurements" or "nodes" as .csv;
+        "geojson"; or "crops". The default is the first of these that has the suffix.
     scan : array_like or Scan, optional
-        For "overlay", "side-by-side" and "crops". By default it is read from the document's files.
+        For "overlay", "side-by-side" and "crops", and for "object" if that has not been looked
+        for yet. By default it is read from the document's files.
     band : int, optional
         The band to show, counted from 0. The default is the scan's colours if it is RGB, or else
         the mean of the fitted bands.
@@ -139,6 +148,8 @@ def export(
             write_mask(first, path)
         case "evidence":
             write_evidence(first, path)
+        case "object":
+            write_object(_knowing_its_object(first, scan), path)
         case "geojson":
             write_geojson(first, path, y_up=y_up)
         case "measurements":
@@ -147,7 +158,7 @@ def export(
             write_nodes(first, path)
         case "crops":
             write_crops(((each, _photograph(each, scan, band)) for each in documents), path)
-    for each in documents if kind != "nodes" else ():
+    for each in documents if kind not in ("nodes", "object") else ():
         log_caveats(each)
 
 
@@ -221,19 +232,28 @@ def _check_documents(documents: list[Any], kind: Kind, scan: Any) -> None:
 
 
 def _photograph(document: Document, image: Any, band: int | None) -> Photograph:
+    return Photograph(_scan_of(document, image, "This export shows the photograph"), document, band)
+
+
+def _knowing_its_object(document: Document, image: Any) -> Document:
+    if document.object.searched or document.object.dropped:
+        return document
+    return with_object(_scan_of(document, image, "The object has yet to be found"), document)
+
+
+def _scan_of(document: Document, image: Any, need: str) -> Scan:
     info = document.scan
     try:
         scan = open_scan(document) if image is None else as_scan(image)
     except ScanMovedError as error:
         where = f"is no longer at {info.paths[0]}" if info.paths else "has no file"
         raise StrokeError(
-            f"This export shows the photograph, but the scan {info.name!r} {where}. "
-            "Give it with --scan, or scan= in Python."
+            f"{need}, but the scan {info.name!r} {where}. Give it with --scan, or scan= in Python."
         ) from error
     check_same_grid(scan, info)
     if image is None and has_changed(document, scan):
         _log.warning("%s: The scan has changed since the strokes were restored.", info.name)
-    return Photograph(scan, document, band)
+    return scan
 
 
 def _write_drawing(

@@ -1,4 +1,4 @@
-"""Label, mask and evidence images, as TIFF or PNG in the scan's stored grid."""
+"""Label, mask, evidence and object images, as TIFF or PNG in the scan's stored grid."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -67,6 +67,15 @@ def write_evidence(document: Document, path: Path) -> None:
     _write(
         _Raster(document.scan, document.evidence, np.uint8, description, _EVIDENCE_PALETTE), path
     )
+
+
+def write_object(document: Document, path: Path) -> None:
+    """Write 255 on the object and 0 off it."""
+
+    def draw(window: Window) -> NDArray[np.uint8]:
+        return document.object_mask(window) * np.uint8(255)
+
+    _write(_Raster(document.scan, draw, np.uint8, "Object: 0 backdrop, 255 object."), path)
 
 
 def _is_png(path: Path) -> bool:

@@ -10,7 +10,7 @@ from napari_stroke.io.scans.readers import SCAN_SUFFIXES
 from napari_stroke.scan.photographs import telling_names
 from napari_stroke.scan.scan import few
 
-OUTPUT_IMAGES = (".labels.tif", ".evidence.tif")
+OUTPUT_IMAGES = (".labels.tif", ".evidence.tif", ".object.tif")
 
 # Cameras save these beside the picture that is developed from them.
 ORIGINAL_SUFFIXES = (".heic", ".heif", ".hif", *RAW_SUFFIXES)
