@@ -20,7 +20,8 @@ def suggest_command(
 ) -> None:
     """Find the strokes of one scan without any nodes, and mark them as unreviewed.
 
-    For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif, NAME.object.tif and NAME.strokes.json.
+    For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif, NAME.object.tif and
+    NAME.strokes.json.
     """
     scan = read_scan(image, pixel_size=pixel_size)
     document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))

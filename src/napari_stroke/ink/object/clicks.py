@@ -9,8 +9,8 @@ from scipy import ndimage
 from napari_stroke.errors import StrokeError
 from napari_stroke.ink.object.backdrop import (
     boundary_costs,
-    find_backdrop,
     look_distance,
+    possible_backdrops,
     things_on,
 )
 from napari_stroke.ink.object.overview import Overview, read_overview
@@ -64,7 +64,7 @@ def area_at(scan: Scan, rim: Rim | None, point: tuple[float, float]) -> Rim:
 
 
 def _cells_at(at: tuple[int, int], side: Mask, patches: Patches, is_on: bool) -> Mask:
-    backdrop = find_backdrop(patches)
+    backdrop = next(possible_backdrops(patches))
     if not is_on:
         things = things_on(backdrop, patches)[patches.labels] & side
         if things[at]:

@@ -13,46 +13,76 @@ from napari_stroke.scan.planes import Mask
 
 _LEAST_RADIUS = 0.025  # of the overview's side
 _MOST_SLENDER = 30  # area over the radius squared: 4 for a square, and far more for a letter
-_SURROUNDS = 0.7  # share of the picture's border
-_CLEARLY_OTHER = np.array([0.45, 0.15, 0.15])  # as in `Patches.look`
+_LEAST_SOLID = 0.7  # area over that of the convex hull
+_SURROUNDS = 0.92  # share of the picture's border
+_LARGE = 0.12  # share of the picture
+# Differences in `Patches.look`.
+_OTHER_LIGHT, _OTHER_TINT = 0.45, 0.15
 _ALIKE = np.array([0.15, 0.05, 0.05])
+_MARK_STEP = 0.3
 _MARK_SHARPNESS = 0.02
-_MOST_MARKED = 0.03  # share of the backdrop's boundaries
 
 
 def doubt_about(
     kept: Mask, made: Mask, main: Piece, patches: Patches, backdrop: Backdrop
 ) -> str | None:
     """Why the `kept` patches are no object, if they are not. `made` are rulers and the like."""
-    outside, features = ~(kept | made), len(main.look)
+    outside, total = ~(kept | made), patches.area.sum()
     if not outside.any() or not kept.any():
         return "no backdrop shows"
-    if main.radius < _LEAST_RADIUS * patches.area.sum() ** 0.5:
+    if main.radius < _LEAST_RADIUS * total**0.5:
         return "it is too small"
+    lighter, *tint = main.look - backdrop.look
+    is_tinted = np.linalg.norm(tint) > _OTHER_TINT
+    is_other = is_tinted or abs(lighter) > _OTHER_LIGHT
+    is_large = patches.area[kept].sum() > _LARGE * total
     surrounds = patches.border[~kept].sum() > _SURROUNDS * patches.border.sum()
-    is_other = (np.abs(main.look - backdrop.look) > _CLEARLY_OTHER[:features]).any()
-    rougher = np.median(patches.grain[kept]) - backdrop.grain
-    if main.area > _MOST_SLENDER * main.radius**2 and main.look[0] < backdrop.look[0]:
+    is_slender = main.area > _MOST_SLENDER * main.radius**2
+    if lighter < 0 and (
+        is_slender or (main.area < _LEAST_SOLID * main.hull.area and not is_tinted)
+    ):
         return "it has the shape of a letter"
-    if not surrounds and not (is_other and rougher > 0):
+    if not surrounds and not (is_other and np.median(patches.grain[kept]) > backdrop.grain):
         return "the backdrop may be a bare part of the surface"
-    alike = (np.abs(patches.look - backdrop.look) < _ALIKE[:features]).all(axis=1)
-    alike &= patches.grain < backdrop.grain + 0.2
-    if np.average(alike[kept], weights=patches.area[kept]) > (0.4 if surrounds else 0.15):
+    if _share_like_backdrop(kept, patches, backdrop) > (0.4 if surrounds else 0.15):
         return "it is of the same stuff as the backdrop"
-
-    across = kept[patches.pairs].sum(axis=0) == 1
-    on_edge = patches.sharpness[across] > 2 * backdrop.sharpness
-    if np.average(on_edge, weights=patches.length[across]) < 0.5:
+    on_edge, on_ink = _rim_shares(kept, patches, backdrop)
+    if on_edge < 0.5:
         return "it has no edge"
-    beyond = outside[patches.pairs].all(axis=0)
-    marked = patches.length * (patches.sharpness > max(_MARK_SHARPNESS, 3 * backdrop.sharpness))
-    is_black = backdrop.look[0] < main.look[0] - 1.2  # no dark ink could show on it
-    if not is_black and marked[beyond].sum() > _MOST_MARKED * patches.length[beyond].sum():
+    if on_ink > 0.4 and not is_other:
+        return "its rim runs round letters"
+    is_black = lighter > 1.2  # no dark ink could show on it
+    most_marked = 0.08 if surrounds and is_large else 0.02
+    if not is_black and _share_marked(outside, patches, backdrop) > most_marked:
         return "there is writing on the backdrop"
     if not _bears_marks(main, patches):
         return "it may be a blot or a hole"
     return None
+
+
+def _share_like_backdrop(kept: Mask, patches: Patches, backdrop: Backdrop) -> float:
+    alike = (np.abs(patches.look - backdrop.look) < _ALIKE[: len(backdrop.look)]).all(axis=1)
+    alike &= patches.grain < backdrop.grain + 0.2
+    return float(np.average(alike[kept], weights=patches.area[kept]))
+
+
+def _rim_shares(kept: Mask, patches: Patches, backdrop: Backdrop) -> tuple[float, float]:
+    """How much of the rim lies on an edge, and how much has something dark just inside it."""
+    across = kept[patches.pairs].sum(axis=0) == 1
+    pairs, light = patches.pairs[:, across], patches.look[:, 0]
+    inner, outer = np.where(kept[pairs[0]], pairs, pairs[::-1])
+    on_ink = light[inner] < np.minimum(light[outer], np.percentile(light[kept], 75)) - 0.15
+    on_edge = patches.sharpness[across] > 2 * backdrop.sharpness
+    shares = np.average([on_edge, on_ink], axis=1, weights=patches.length[across])
+    return float(shares[0]), float(shares[1])
+
+
+def _share_marked(outside: Mask, patches: Patches, backdrop: Backdrop) -> float:
+    """How many of the boundaries among the `outside` patches could be the edges of strokes."""
+    beyond = outside[patches.pairs].all(axis=0)
+    marked = patches.sharpness > max(_MARK_SHARPNESS, 3 * backdrop.sharpness)
+    marked |= np.ptp(patches.look[patches.pairs, 0], axis=0) > _MARK_STEP
+    return float(patches.length[beyond & marked].sum() / max(patches.length[beyond].sum(), 1))
 
 
 def _bears_marks(piece: Piece, patches: Patches) -> bool:

@@ -2,12 +2,13 @@
 
 from weakref import WeakKeyDictionary
 
-from napari_stroke.ink.object.backdrop import find_backdrop, things_on
+from napari_stroke.ink.object.backdrop import Backdrop, possible_backdrops, things_on
 from napari_stroke.ink.object.doubts import doubt_about
-from napari_stroke.ink.object.gaps import holes_in, with_ink_at_the_rim
+from napari_stroke.ink.object.gaps import with_gaps_judged
 from napari_stroke.ink.object.overview import pixels_to_read, read_overview
 from napari_stroke.ink.object.patches import Patches, divide
 from napari_stroke.ink.object.pieces import of_the_object, painted, pieces_of
+from napari_stroke.ink.object.rulers import rulers_against
 from napari_stroke.model import Document, Rim
 from napari_stroke.model.object_edits import set_found_object
 from napari_stroke.scan.pixels import Pixels
@@ -42,16 +43,22 @@ def find_object(scan: Scan) -> Rim | None:
 
 
 def _object_cells(patches: Patches) -> Mask | None:
-    backdrop = find_backdrop(patches)
+    tries = (_object_on(backdrop, patches) for backdrop in possible_backdrops(patches))
+    return next((cells for cells in tries if cells is not None), None)
+
+
+def _object_on(backdrop: Backdrop, patches: Patches) -> Mask | None:
     things = things_on(backdrop, patches)[patches.labels]
     if not (pieces := pieces_of(things, patches)):
         return None
+    rulers = rulers_against(of_the_object(pieces)[0], patches)
+    if rulers.any() and not (pieces := pieces_of(things & ~rulers, patches)):
+        return None
     kept = of_the_object(pieces)
     main, solid = kept[0], painted(kept, things.shape)
-    made = painted([piece for piece in pieces if piece.is_made], things.shape) & ~solid
+    made = rulers | painted([piece for piece in pieces if piece.is_made], things.shape) & ~solid
     kept_patches, made_patches = (patches.share_of(mask) > 0.5 for mask in (solid, made))
     if doubt_about(kept_patches, made_patches, main, patches, backdrop):
         return None
-    solid = with_ink_at_the_rim(solid, main, patches)
-    cells = solid & ~holes_in(solid, things, main, patches, backdrop)
+    cells = with_gaps_judged(solid, things, main, patches, backdrop)
     return None if cells.all() else cells

@@ -6,7 +6,7 @@ from scipy import ndimage
 from napari_stroke.ink.object.backdrop import Backdrop
 from napari_stroke.ink.object.patches import Indices, Patches
 from napari_stroke.ink.object.pieces import Piece, filled_in
-from napari_stroke.scan.planes import Mask
+from napari_stroke.scan.planes import Mask, Plane
 
 # Differences in the logarithm of brightness.
 _DARKER = 0.2
@@ -20,14 +20,40 @@ _HOLE_OVER_PEN = 2.5
 _SHARP = 4  # times the backdrop's sharpness, round a hole; glare fades out gently
 
 
-def with_ink_at_the_rim(solid: Mask, main: Piece, patches: Patches) -> Mask:
+def with_gaps_judged(
+    solid: Mask, things: Mask, main: Piece, patches: Patches, backdrop: Backdrop
+) -> Mask:
+    """The `solid` pieces with the ink that the cut left out of `things`, and without their holes."""
+    light = patches.looks[0]
+    marks = solid & (ndimage.uniform_filter(light, 3) < main.look[0] - 1.5 * _DARKER)
+    pen_radius = _half_width(marks)
+    broadest_ink = max(_HOLE_OVER_PEN * pen_radius, _LEAST_HOLE_RADIUS * main.area**0.5)
+    inked = light[marks & things]
+    ink_is_paler = inked.size > 0 and np.percentile(inked, 5) > backdrop.look[0] + _SAME_LIGHT
+    holes = _holes(solid & ~things, main, patches, backdrop, broadest_ink, ink_is_paler)
+    solid = solid | _ink_at_the_border(~solid, main, light, broadest_ink)
+    radius = int(np.clip(1.5 * pen_radius, _NOTCH_RADIUS, 3 * _NOTCH_RADIUS))
+    return _with_ink_at_the_rim(solid, main, light, radius) & ~holes
+
+
+def _ink_at_the_border(outside: Mask, main: Piece, light: Plane, broadest_ink: float) -> Mask:
+    """Dark strokes that leave the picture, and so were taken for backdrop."""
+    ink = np.zeros_like(outside)
+    for part, place in _parts(ndimage.label(outside)[0], margin=1, least=1):
+        if part.sum() < outside.size / 4 and np.median(light[place][part]) < main.look[0]:
+            radius = ndimage.distance_transform_edt(np.pad(part, 1)).max()
+            ink[place] |= part & (radius < broadest_ink)
+    return ink
+
+
+def _with_ink_at_the_rim(solid: Mask, main: Piece, light: Plane, radius: int) -> Mask:
     """Fill the notches that dark ink leaves where it meets a shadow or a black backdrop."""
-    reach = _NOTCH_RADIUS + 1
-    grown = np.pad(ndimage.distance_transform_edt(~solid) <= _NOTCH_RADIUS, reach, "edge")
-    closed = ndimage.distance_transform_edt(grown)[reach:-reach, reach:-reach] > _NOTCH_RADIUS
+    reach = radius + 1
+    grown = ndimage.distance_transform_edt(~np.pad(solid, reach)) <= radius
+    closed = ndimage.distance_transform_edt(grown)[reach:-reach, reach:-reach] > radius
     outside = ~(closed | solid)
     labels, _ = ndimage.label(closed & ~solid)
-    result, light = solid.copy(), patches.looks[0]
+    result = solid.copy()
     for notch, place in _parts(labels, margin=4, least=12):
         around = ndimage.binary_dilation(notch, iterations=4)
         beyond = around & outside[place]
@@ -42,16 +68,16 @@ def with_ink_at_the_rim(solid: Mask, main: Piece, patches: Patches) -> Mask:
     return filled_in(result)
 
 
-def holes_in(solid: Mask, things: Mask, main: Piece, patches: Patches, backdrop: Backdrop) -> Mask:
+def _holes(
+    gaps: Mask,
+    main: Piece,
+    patches: Patches,
+    backdrop: Backdrop,
+    broadest_ink: float,
+    ink_is_paler: bool,
+) -> Mask:
     """Where the backdrop shows through. What could be a blot of ink is no hole."""
-    gaps = solid & ~things
-    holes, light = np.zeros_like(solid), patches.looks[0]
-    if not gaps.any():
-        return holes
-    marks = solid & (ndimage.uniform_filter(light, 3) < main.look[0] - 1.5 * _DARKER)
-    least_radius = max(_HOLE_OVER_PEN * _half_width(marks), _LEAST_HOLE_RADIUS * main.area**0.5)
-    inked = light[marks & things]
-    ink_is_paler = inked.size > 0 and np.percentile(inked, 5) > backdrop.look[0] + _SAME_LIGHT
+    holes = np.zeros_like(gaps)
     for gap, place in _parts(ndimage.label(gaps)[0], margin=1, least=30):
         members = patches.labels[place][gap]
         look = np.median(patches.look[members], axis=0)
@@ -67,13 +93,13 @@ def holes_in(solid: Mask, things: Mask, main: Piece, patches: Patches, backdrop:
             continue
         radius = ndimage.distance_transform_edt(gap).max()
         is_no_ink = look[0] > main.look[0] + _DARKER or (
-            ink_is_paler and abs(lighter) < _SAME_LIGHT / 2 and radius > least_radius / 2
+            ink_is_paler and abs(lighter) < _SAME_LIGHT / 2 and radius > broadest_ink / 2
         )
         if is_no_ink:
             holes[place] |= gap
-        elif radius > least_radius:  # without the strokes that run into it
-            core = ndimage.distance_transform_edt(gap) > least_radius / 2
-            holes[place] |= gap & (ndimage.distance_transform_edt(~core) <= least_radius / 2 + 1)
+        elif radius > broadest_ink:  # without the strokes that run into it
+            core = ndimage.distance_transform_edt(gap) > broadest_ink / 2
+            holes[place] |= gap & (ndimage.distance_transform_edt(~core) <= broadest_ink / 2 + 1)
     return holes
 
 

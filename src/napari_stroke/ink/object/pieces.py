@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -13,7 +14,7 @@ from napari_stroke.scan.planes import Mask
 
 _LEAST_RADIUS = 5  # in cells
 _LEAST_SHARE = 0.003  # of the largest thing's area
-_MOST_THINGS = 200
+_MOST_THINGS = 100
 _BOXY = 0.9  # share of its bounding rectangle that a made thing fills, and a broken one does not
 _SAME_SURFACE = np.array([0.5, 0.15, 0.15])  # as in `Patches.look`
 
@@ -32,8 +33,8 @@ class Piece:
         Its median.
     evenness : float
         The share of it that is near that look.
-    boxiness, elongation : float
-        How much of its smallest bounding rectangle it fills, and that rectangle's aspect ratio.
+    hull : shapely.Polygon
+        Its convex hull on the overview.
     """
 
     place: tuple[slice, slice]
@@ -42,8 +43,16 @@ class Piece:
     radius: float
     look: Floats
     evenness: float
-    boxiness: float
-    elongation: float
+    hull: shapely.Polygon
+
+    @cached_property
+    def box(self) -> shapely.Polygon:
+        """The smallest rectangle round it."""
+        return self.hull.oriented_envelope
+
+    @property
+    def boxiness(self) -> float:
+        return self.area / self.box.area
 
     @property
     def is_made(self) -> bool:
@@ -70,7 +79,7 @@ def of_the_object(pieces: list[Piece]) -> list[Piece]:
         if _is_near(piece.look, main.look):
             return piece.boxiness < _BOXY or main.boxiness > _BOXY - 0.05
         # Pieces that were burnt or buried apart differ in colour.
-        return not piece.is_made and piece.evenness > 0.7 and piece.elongation < 4
+        return not piece.is_made and piece.evenness > 0.7
 
     return [main, *(piece for piece in pieces if piece is not main and belongs(piece))]
 
@@ -96,12 +105,9 @@ def _measured(mask: Mask, place: tuple[slice, slice], patches: Patches) -> Piece
     looks = patches.look[patches.labels[place][mask][::5]]
     look = np.median(looks, axis=0)
     mask = filled_in(mask)
-    area = int(mask.sum())
     radius = 2 * ndimage.distance_transform_edt(np.pad(mask[::2, ::2], 1)).max() - 1
-    ends = np.argwhere(np.diff(mask, axis=1, prepend=False, append=False))
-    box = shapely.oriented_envelope(shapely.linestrings(ends))
-    sides = np.linalg.norm(np.diff(shapely.get_coordinates(box)[:3], axis=0), axis=1)
-    boxiness, elongation = area / max(box.area, 1), sides.max() / max(sides.min(), 1)
-    return Piece(
-        place, mask, area, radius, look, _is_near(looks, look).mean(), boxiness, elongation
-    )
+    row_ends = np.argwhere(np.diff(mask, axis=1, prepend=False, append=False))
+    hull = shapely.linestrings(
+        row_ends + np.array([place[0].start, place[1].start - 0.5])
+    ).convex_hull
+    return Piece(place, mask, int(mask.sum()), radius, look, _is_near(looks, look).mean(), hull)
