@@ -21,7 +21,6 @@ _BANDS = {
     "940 nm": (0.80, 0.30, 0.05),
 }
 BAND_NAMES = tuple(_BANDS)
-_BACKDROP = 0.09
 _SENSOR_NOISE = 0.006
 
 
@@ -59,11 +58,15 @@ def photograph(
     sherd: NDArray[np.bool_],
     ink: Plane,
     flakes: Plane,
+    backdrop: Plane,
     radius: float,
     wear: float,
     rng: np.random.Generator,
 ) -> NDArray[np.uint8]:
-    """The (band, row, column) scan of a sherd. `ink` and `flakes` run from 0 to 1."""
+    """The (band, row, column) scan of a sherd. `ink` and `flakes` run from 0 to 1.
+
+    The `backdrop` may have more rows than the sherd's arrays, and gives the scan its size.
+    """
     shape = sherd.shape
     depth = ndimage.distance_transform_edt(sherd).astype(np.float32) / radius
     face = ramp(depth + 0.5 * noise(shape, 9 * radius, rng), 0, 2.6)
@@ -85,16 +88,16 @@ def photograph(
     salts = min(wear, 1.5) * 0.3 * ramp(rough_noise(shape, 16 * radius, rng) + grain / 3, 1.4, 2.8)
     pale = np.maximum(salts, 0.55 * grits)
     cover = ndimage.gaussian_filter(sherd.astype(np.float32), 0.7)
-    backdrop = _BACKDROP * lamp * (1 + 0.06 * noise(shape, 1.5, rng))
 
-    bands = np.empty((len(_BANDS), *shape), np.uint8)
+    bands = np.empty((len(_BANDS), *backdrop.shape), np.uint8)
     for band, (reflectance, ink_absorbs, stain_absorbs) in zip(bands, _BANDS.values(), strict=True):
         light = reflectance * clay * (1 + 0.12 * stain_absorbs * firing)
         light *= (1 - ink_absorbs * ink) * (1 - stain_absorbs * stains)
         light += pale * (0.82 * lamp - light)
-        light = backdrop + cover * (light - backdrop)
-        light += _SENSOR_NOISE * rng.standard_normal(shape, np.float32)
-        band[:] = np.clip(255 * light + 0.5, 0, 255)
+        scene = backdrop.copy()
+        scene[: shape[0]] += cover * (light - scene[: shape[0]])
+        scene += _SENSOR_NOISE * rng.standard_normal(scene.shape, np.float32)
+        band[:] = np.clip(255 * scene + 0.5, 0, 255)
     return bands
 
 

@@ -21,6 +21,7 @@ from napari_stroke.model import (
 )
 from napari_stroke.model.discs import covering_parameter
 from napari_stroke.samples import clay
+from napari_stroke.samples.backdrop import make_backdrop
 from napari_stroke.samples.letters import LETTER_HEIGHT, WORD_DIVIDER, PenStroke, write_letter
 from napari_stroke.samples.sample import Sample
 
@@ -40,7 +41,7 @@ class Ostracon(Sample):
     truth : Document
         The same characters with the splines that were drawn. Lost ink is marked as inferred.
     sherd : (row, column) ndarray of bool
-        False on the backdrop.
+        The true object: False on the backdrop, the shadow and the ruler.
     """
 
     truth: Document
@@ -61,7 +62,7 @@ def make_ostracon(
     variation: float = 1.0,
     jitter: float = 0.25,
 ) -> Ostracon:
-    """Make a five-band scan of a potsherd inscribed in Old Hebrew.
+    """Make a five-band scan of a potsherd inscribed in Old Hebrew, on grey card with a ruler.
 
     Parameters
     ----------
@@ -92,15 +93,17 @@ def make_ostracon(
     sherd = clay.sherd_mask(shape, corners, pen_radius, potter)
     flakes = _flakes(shape, splines, pen_radius, wear, weather)
     ink = _ink(shape, splines, pen_radius, wear, weather) * (1 - flakes)
+    backdrop = make_backdrop(sherd, pen_radius, pen_radius / _PEN_RADIUS_MM)
     info = ScanInfo(
-        shape=shape,
+        shape=(len(backdrop), shape[1]),
         band_names=clay.BAND_NAMES,
         name="synthetic ostracon",
         pixel_size=_PEN_RADIUS_MM / pen_radius,
     )
     truth = Document(info, _characters(written, flakes, jitter * pen_radius, mouse))
     unfitted = truth.with_strokes(replace(stroke, fit=None) for stroke in truth.strokes)
-    bands = clay.photograph(sherd, ink, flakes, pen_radius, wear, potter)
+    bands = clay.photograph(sherd, ink, flakes, backdrop, pen_radius, wear, potter)
+    sherd = np.pad(sherd, ((0, len(backdrop) - len(sherd)), (0, 0)))
     return Ostracon(bands, info, unfitted.characters, truth, sherd)
 
 

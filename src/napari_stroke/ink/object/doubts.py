@@ -42,7 +42,8 @@ def doubt_about(
         is_slender or (main.area < _LEAST_SOLID * main.hull.area and not is_tinted)
     ):
         return "it has the shape of a letter"
-    if not surrounds and not (is_other and np.median(patches.grain[kept]) > backdrop.grain):
+    is_as_rough = np.median(patches.grain[kept]) > backdrop.grain - 0.2
+    if not surrounds and not (is_other and is_as_rough):
         return "the backdrop may be a bare part of the surface"
     if _share_like_backdrop(kept, patches, backdrop) > (0.4 if surrounds else 0.15):
         return "it is of the same stuff as the backdrop"
@@ -67,11 +68,12 @@ def _share_like_backdrop(kept: Mask, patches: Patches, backdrop: Backdrop) -> fl
 
 
 def _rim_shares(kept: Mask, patches: Patches, backdrop: Backdrop) -> tuple[float, float]:
-    """How much of the rim lies on an edge, and how much has something dark just inside it."""
+    """How much of the rim lies on an edge, and how much on a dark mark with one ground on both sides."""
     across = kept[patches.pairs].sum(axis=0) == 1
     pairs, light = patches.pairs[:, across], patches.look[:, 0]
     inner, outer = np.where(kept[pairs[0]], pairs, pairs[::-1])
-    on_ink = light[inner] < np.minimum(light[outer], np.percentile(light[kept], 75)) - 0.15
+    on_ink = light[inner] < light[outer] - _ALIKE[0]
+    on_ink &= np.abs(light[outer] - np.percentile(light[kept], 75)) < _ALIKE[0]
     on_edge = patches.sharpness[across] > 2 * backdrop.sharpness
     shares = np.average([on_edge, on_ink], axis=1, weights=patches.length[across])
     return float(shares[0]), float(shares[1])

@@ -8,9 +8,9 @@ import shapely
 from scipy import ndimage
 from skimage.measure import find_contours
 
-from napari_stroke.model import Rim, Window
+from napari_stroke.model import Grid, Rim, Window
 from napari_stroke.scan.pixels import Pixels
-from napari_stroke.scan.planes import Mask, Plane, Source
+from napari_stroke.scan.planes import Bands, Mask, Plane
 from napari_stroke.scan.scan import Scan
 
 _CELLS = 400_000  # at most
@@ -58,9 +58,9 @@ def read_overview(scan: Scan) -> Overview | None:
     count = min(scan.band_count, _BANDS)
     # The middles of equal parts of the spectrum: its very ends are often mere noise.
     chosen = [int((part + 0.5) * scan.band_count / count) for part in range(count)]
-    source = Source(Scan(level, scan.with_info(shape=shape).info), chosen)
-    bands = source.read(Window.whole(shape), step).astype(float)
-    known = np.isfinite(bands).all(axis=0)
+    source = Bands(Scan(level, scan.with_info(shape=shape).info), chosen)
+    values, known = source.read(Grid(source.whole, step))
+    bands = values.astype(float)
     if not known.any():
         return None
     darkest, white = np.percentile(bands[:, known][:, ::7], [0.1, 99.5])
