@@ -18,9 +18,10 @@ from napari_stroke.scan.planes import Mask
 # Gains are for each cell of area, where a cell of boundary across plain backdrop costs 1.
 _ENCLOSED_GAIN = 0.002
 _FIRST_GAIN = 0.03
-_LEARNED_GAIN = 0.012
+_LEARNED_GAIN = 0.015
 _LEAST_COST = 0.03  # of a boundary along the sharpest edge
 _ROUGHER = np.log(1.7)  # grain that is so far above the backdrop's is another surface's
+_TEXTURED = 0.2  # a difference in `Patches.texture`
 _TINTED, _LIGHTER, _SHADE = 0.1, 0.3, 0.5  # differences in `Patches.look`
 _LEAST_SHARPNESS = 2.5e-3
 _PAINTED_BLACK = np.log(FLARE + 0.01)
@@ -83,7 +84,7 @@ def things_on(backdrop: Backdrop, patches: Patches) -> Mask:
     # Backdrop that the first cut has shut in, as between a sherd and a ruler, must not teach.
     groups = patches.joined(patches.sharpness < 1.5 * backdrop.sharpness)
     bare = np.isin(groups, groups[backdrop.seeds]) & (signs == 0)
-    features = np.column_stack([2 * patches.look / _tolerance(patches), patches.grain / 0.25])
+    features = np.column_stack([2 * patches.look / _tolerance(patches), patches.texture / 0.25])
     for _ in range(_ROUNDS):
         if things.all() or not (things & ~bare).any():
             break
@@ -94,7 +95,9 @@ def things_on(backdrop: Backdrop, patches: Patches) -> Mask:
 
 def _signs_of_a_thing(backdrop: Backdrop, patches: Patches) -> Floats:
     """From 0 to 3, for being rougher, of another tint and lighter: all that no shadow is."""
-    rougher = (patches.grain - backdrop.grain) / _ROUGHER
+    # Blurring steadies it, but must not spread the object's texture into the shadow.
+    texture = np.minimum(patches.blurred(patches.texture), patches.texture + 0.1)
+    rougher = (texture - np.percentile(texture[backdrop.seeds], 90)) / _TEXTURED
     tinted = np.linalg.norm(patches.look[:, 1:] - backdrop.look[1:], axis=1) / _TINTED
     lighter = (patches.look[:, 0] - patches.look[backdrop.seeds, 0].max()) / _LIGHTER
     return np.clip(np.array([rougher, tinted, lighter]) - 1, 0, 1).sum(axis=0)

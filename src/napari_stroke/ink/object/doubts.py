@@ -50,10 +50,10 @@ def doubt_about(
     on_edge, on_ink = _rim_shares(kept, patches, backdrop)
     if on_edge < 0.5:
         return "it has no edge"
-    if on_ink > 0.4 and not is_other:
+    if on_ink > 0.3 and not is_other:
         return "its rim runs round letters"
     is_black = lighter > 1.2  # no dark ink could show on it
-    most_marked = 0.08 if surrounds and is_large else 0.02
+    most_marked = (0.25 if is_other else 0.08) if surrounds and is_large else 0.02
     if not is_black and _share_marked(outside, patches, backdrop) > most_marked:
         return "there is writing on the backdrop"
     if not _bears_marks(main, patches):
@@ -72,7 +72,7 @@ def _rim_shares(kept: Mask, patches: Patches, backdrop: Backdrop) -> tuple[float
     across = kept[patches.pairs].sum(axis=0) == 1
     pairs, light = patches.pairs[:, across], patches.look[:, 0]
     inner, outer = np.where(kept[pairs[0]], pairs, pairs[::-1])
-    on_ink = light[inner] < light[outer] - _ALIKE[0]
+    on_ink = light[inner] < light[outer] - _MARK_STEP
     on_ink &= np.abs(light[outer] - np.percentile(light[kept], 75)) < _ALIKE[0]
     on_edge = patches.sharpness[across] > 2 * backdrop.sharpness
     shares = np.average([on_edge, on_ink], axis=1, weights=patches.length[across])

@@ -35,6 +35,8 @@ class Patches:
         The mean of `looks`.
     grain : (patch,) ndarray
         The logarithm of the strength of its fine texture.
+    texture : (patch,) ndarray
+        The same with coarser mottle too, which tells more, but is raised beside an edge.
     pairs : (2, boundary) ndarray
         The patches on either side.
     length, sharpness : (boundary,) ndarray
@@ -46,6 +48,7 @@ class Patches:
     border: Floats
     look: Floats
     grain: Floats
+    texture: Floats
     pairs: Indices
     length: Floats
     sharpness: Floats
@@ -71,6 +74,12 @@ class Patches:
         reached = csgraph.breadth_first_order(spare, source, return_predecessors=False)
         return np.isin(each, reached)
 
+    def blurred(self, values: Floats) -> Floats:
+        """Each patch's value, averaged with those of its neighbours."""
+        own, other, weights = self.pairs.ravel(), self.pairs[::-1].ravel(), np.tile(self.length, 2)
+        around = np.bincount(own, weights * values[other]) / np.bincount(own, weights)
+        return (values + 2 * around) / 3
+
     def share_of(self, mask: Mask) -> Floats:
         """The share of each patch's cells that lie in `mask`."""
         return np.bincount(self.labels[mask], minlength=len(self.area)) / self.area
@@ -89,6 +98,8 @@ def divide(bands: Plane) -> Patches:
     def means(plane: Plane) -> Floats:
         return np.bincount(labels.ravel(), plane.ravel()) / area
 
+    grain = np.log(means(_grain(brightness)) + _LEAST_GRAIN)
+    mottle = means(np.log(edges + _LEAST_GRAIN / 2))
     frame = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
     return Patches(
         labels,
@@ -96,7 +107,8 @@ def divide(bands: Plane) -> Patches:
         area,
         np.bincount(frame, minlength=len(area)).astype(float),
         np.column_stack([means(plane) for plane in looks]),
-        np.log(means(_grain(brightness)) + _LEAST_GRAIN),
+        grain,
+        (grain + mottle) / 2,
         *_boundaries(labels, edges),
     )
 
