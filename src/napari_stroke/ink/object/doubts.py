@@ -12,6 +12,7 @@ from napari_stroke.ink.object.pieces import Piece
 from napari_stroke.scan.planes import Mask
 
 _LEAST_RADIUS = 0.025  # of the overview's side
+_LEAST_DARK_RADIUS = 30  # in cells, for a thing as dark as ink would be
 _MOST_SLENDER = 30  # area over the radius squared: 4 for a square, and far more for a letter
 _LEAST_SOLID = 0.7  # area over that of the convex hull
 _SURROUNDS = 0.92  # share of the picture's border
@@ -37,7 +38,7 @@ def doubt_about(
     is_other = is_tinted or abs(lighter) > _OTHER_LIGHT
     is_large = patches.area[kept].sum() > _LARGE * total
     surrounds = patches.border[~kept].sum() > _SURROUNDS * patches.border.sum()
-    is_slender = main.area > _MOST_SLENDER * main.radius**2
+    is_slender = main.radius < _LEAST_DARK_RADIUS or main.area > _MOST_SLENDER * main.radius**2
     if lighter < 0 and (
         is_slender or (main.area < _LEAST_SOLID * main.hull.area and not is_tinted)
     ):
@@ -68,7 +69,7 @@ def _share_like_backdrop(kept: Mask, patches: Patches, backdrop: Backdrop) -> fl
 
 
 def _rim_shares(kept: Mask, patches: Patches, backdrop: Backdrop) -> tuple[float, float]:
-    """How much of the rim lies on an edge, and how much on a dark mark with one ground on both sides."""
+    """The shares of the rim on an edge, and on a dark mark with one ground on both sides."""
     across = kept[patches.pairs].sum(axis=0) == 1
     pairs, light = patches.pairs[:, across], patches.look[:, 0]
     inner, outer = np.where(kept[pairs[0]], pairs, pairs[::-1])

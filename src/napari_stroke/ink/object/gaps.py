@@ -23,7 +23,7 @@ _SHARP = 4  # times the backdrop's sharpness, round a hole; glare fades out gent
 def with_gaps_judged(
     solid: Mask, things: Mask, main: Piece, patches: Patches, backdrop: Backdrop
 ) -> Mask:
-    """The `solid` pieces with the ink that the cut left out of `things`, and without their holes."""
+    """The `solid` pieces without their holes, and with any ink that is not among `things`."""
     light = patches.looks[0]
     marks = solid & (ndimage.uniform_filter(light, 3) < main.look[0] - 1.5 * _DARKER)
     pen_radius = _half_width(marks)
@@ -88,7 +88,7 @@ def _holes(
             or np.linalg.norm(tint) > _SAME_TINT
             or lighter > _DARKER
             or np.percentile(patches.grain[members], 25) > backdrop.grain + _SAME_GRAIN
-            or np.percentile(patches.sharpness[round_it], 25) < _SHARP * backdrop.sharpness
+            or np.median(patches.sharpness[round_it]) < _SHARP * backdrop.sharpness
         ):
             continue
         radius = ndimage.distance_transform_edt(gap).max()
