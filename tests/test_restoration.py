@@ -90,7 +90,7 @@ def test_the_image_is_not_altered():
 
 @pytest.mark.parametrize("method", ["adaptive", "paper"])
 def test_a_fit_reads_only_its_surroundings(method, monkeypatch):
-    image = np.full((4000, 4000), 200, np.uint8)
+    image = np.full((7100, 7100), 200, np.uint8)  # too large to be searched for its object unasked
     image[2000:2100, 2000:2100] = draw(SHAPE, [HAIRPIN], 4)
     areas, read = [], Scan.read
 

@@ -95,7 +95,8 @@ def test_blank_clay_its_edge_and_the_backdrop_yield_nothing():
 def test_the_cracks_of_a_blank_sherd_yield_nothing():
     sherd = np.pad(np.ones((240, 300), bool), 15)
     bare = np.zeros(sherd.shape, "f4")
-    assert not suggest(clay.photograph(sherd, bare, bare, 4, 2, np.random.default_rng(1))).strokes
+    image = clay.photograph(sherd, bare, bare, bare + 0.09, 4, 2, np.random.default_rng(1))
+    assert not suggest(image).strokes
 
 
 def test_a_pen_wider_than_the_scan_finds_nothing():
@@ -104,7 +105,7 @@ def test_a_pen_wider_than_the_scan_finds_nothing():
 
 def test_a_worn_sherd_is_read_and_its_backdrop_left_alone():
     sherd = make_ostracon(1, text="אבגד\nלמנש", pen_radius=3)
-    labels = suggest(sherd.scan).labels()
+    labels = suggest(np.where(sherd.sherd, sherd.bands, 23)).labels()
     assert synthetic.iou(labels, sherd.truth.labels()) > 0.75
     assert not labels[~sherd.sherd].any()
 

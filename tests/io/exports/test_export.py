@@ -139,7 +139,7 @@ def test_crops_leave_a_used_folder_alone(tmp_path):
 @pytest.mark.parametrize("kind", SUFFIXES)
 def test_a_rejected_character_changes_no_export(tmp_path, kind):
     whole, suffix = inscription(), "".join(SUFFIXES[kind][:1])
-    scan = SCAN if "band" in OPTIONS.get(kind, ()) else None
+    scan = SCAN if "band" in OPTIONS.get(kind, ()) or kind == "object" else None
     export(whole, tmp_path / f"a{suffix}", kind, scan=scan)
     export(replace(whole, characters=whole.kept), tmp_path / f"b{suffix}", kind, scan=scan)
     assert contents(tmp_path / f"a{suffix}") == contents(tmp_path / f"b{suffix}") != []

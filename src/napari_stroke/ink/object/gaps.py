@@ -30,7 +30,13 @@ def with_gaps_judged(
     broadest_ink = max(_HOLE_OVER_PEN * pen_radius, _LEAST_HOLE_RADIUS * main.area**0.5)
     inked = light[marks & things]
     ink_is_paler = inked.size > 0 and np.percentile(inked, 5) > backdrop.look[0] + _SAME_LIGHT
-    holes = _holes(solid & ~things, main, patches, backdrop, broadest_ink, ink_is_paler)
+    # A small hole lies in the object's shadow, and so looks like no other part of a light backdrop.
+    smooth = min(
+        backdrop.grain + _SAME_GRAIN, np.median(patches.grain[patches.labels[solid]]) - 0.4
+    )
+    pale = (patches.grain < smooth) & (patches.look[:, 0] > main.look[0] + _SAME_LIGHT)
+    gaps = solid & (~things | pale[patches.labels] & (backdrop.look[0] > main.look[0] + _DARKER))
+    holes = _holes(gaps, main, patches, backdrop, broadest_ink, ink_is_paler)
     solid = solid | _ink_at_the_border(~solid, main, light, broadest_ink)
     radius = int(np.clip(1.5 * pen_radius, _NOTCH_RADIUS, 3 * _NOTCH_RADIUS))
     return _with_ink_at_the_rim(solid, main, light, radius) & ~holes
@@ -88,7 +94,7 @@ def _holes(
             or np.linalg.norm(tint) > _SAME_TINT
             or lighter > _DARKER
             or np.percentile(patches.grain[members], 25) > backdrop.grain + _SAME_GRAIN
-            or np.median(patches.sharpness[round_it]) < _SHARP * backdrop.sharpness
+            or np.percentile(patches.sharpness[round_it], 70) < _SHARP * backdrop.sharpness
         ):
             continue
         radius = ndimage.distance_transform_edt(gap).max()

@@ -118,8 +118,7 @@ def _sharp_edges(planes: Plane) -> Plane:
     fine = ndimage.gaussian_filter(planes, 0.7, axes=(1, 2))
     detail = fine - ndimage.uniform_filter(fine, 9, axes=(1, 2))
     steep, sharp = (
-        sum(slope**2 for slope in np.gradient(each, axis=(1, 2))).sum(axis=0)
-        for each in (fine, detail)
+        np.square(np.gradient(each, axis=(1, 2))).sum(axis=(0, 1)) for each in (fine, detail)
     )
     return np.sqrt(np.minimum(steep, sharp))  # `detail` alone has an echo beside each edge
 

@@ -98,7 +98,7 @@ def filled_in(mask: Mask) -> Mask:
 
 
 def _is_near(looks: Floats, look: Floats) -> Mask:
-    return (np.abs(looks - look) < _SAME_SURFACE[: len(look)]).all(axis=-1)
+    return (np.abs(looks - look) / _SAME_SURFACE[: len(look)]).max(axis=-1) < 1
 
 
 def _measured(mask: Mask, place: tuple[slice, slice], patches: Patches) -> Piece:

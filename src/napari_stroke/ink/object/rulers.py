@@ -36,7 +36,7 @@ def rulers_against(main: Piece, patches: Patches) -> Mask:
     cells = np.zeros_like(solid)
     for box in boxes:
         corners = shapely.get_coordinates(box.buffer(_MARGIN, join_style="mitre"))
-        cells[polygon(*corners.T, cells.shape)] = True
+        cells[polygon(corners[:, 0], corners[:, 1], cells.shape)] = True
     return cells
 
 
