@@ -50,12 +50,13 @@ class Backdrop:
 def possible_backdrops(patches: Patches) -> Iterator[Backdrop]:
     """Stretches that reach the border: the plainest, and then the darkest and the lightest."""
     on_border = patches.border > 0
-    tried = np.zeros_like(on_border)
+    tried: list[Mask] = []
     for order, share in (patches.grain, 15), (patches.look[:, 0], 5), (-patches.look[:, 0], 5):
         first = on_border & (order <= np.percentile(order[on_border], share) + 0.1)
         backdrop = _spread_from(first, patches)
-        if not tried.any() or tried[backdrop.seeds].mean() < 0.5:
-            tried |= backdrop.seeds
+        seeds = backdrop.seeds
+        if all((seeds & other).sum() < 0.8 * (seeds | other).sum() for other in tried):
+            tried.append(seeds)
             yield backdrop
 
 

@@ -15,7 +15,7 @@ _LEAST_RADIUS = 0.025  # of the overview's side
 _LEAST_DARK_RADIUS = 30  # in cells, for a thing as dark as ink would be
 _MOST_SLENDER = 30  # area over the radius squared: 4 for a square, and far more for a letter
 _LEAST_SOLID = 0.7  # area over that of the convex hull
-_SURROUNDS = 0.92  # share of the picture's border
+_SURROUNDS = 0.95  # share of the picture's border
 _LARGE = 0.12  # share of the picture
 # Differences in `Patches.look`.
 _OTHER_LIGHT, _OTHER_TINT = 0.45, 0.15
@@ -51,10 +51,12 @@ def doubt_about(
     on_edge, on_ink = _rim_shares(kept, patches, backdrop)
     if on_edge < 0.5:
         return "it has no edge"
-    if on_ink > 0.3 and not is_other:
+    if on_ink > (0.5 if is_other else 0.3) and not is_tinted:
         return "its rim runs round letters"
     is_black = lighter > 1.2  # no dark ink could show on it
     most_marked = (0.25 if is_other else 0.08) if surrounds and is_large else 0.02
+    if is_other:  # then the rim is a strong edge, whose blur marks the patches beside it
+        outside &= patches.blurred(kept.astype(float)) == 0
     if not is_black and _share_marked(outside, patches, backdrop) > most_marked:
         return "there is writing on the backdrop"
     if not _bears_marks(main, patches):

@@ -76,7 +76,7 @@ def of_the_object(pieces: list[Piece]) -> list[Piece]:
     main = max(pieces, key=lambda p: p.area * p.evenness**2 * (0.15 if p.boxiness > _BOXY else 1))
 
     def belongs(piece: Piece) -> bool:
-        if _is_near(piece.look, main.look):
+        if _is_near(piece.look, main.look) and piece.evenness > 0.5:
             return piece.boxiness < _BOXY or main.boxiness > _BOXY - 0.05
         # Pieces that were burnt or buried apart differ in colour.
         return not piece.is_made and piece.evenness > 0.7
