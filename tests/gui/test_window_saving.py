@@ -190,7 +190,7 @@ def test_a_full_disk_leaves_the_old_file_and_says_so(hands, saved, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "words"), [("}", "", "damaged"), ('"version": 1', '"version": 99', "newer")]
+    ("old", "new", "words"), [("}", "", "damaged"), ('"version": 2', '"version": 99', "newer")]
 )
 def test_an_unreadable_document_is_refused_and_not_overwritten(
     hands, saved, monkeypatch, old, new, words

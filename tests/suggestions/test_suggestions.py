@@ -105,7 +105,7 @@ def test_a_pen_wider_than_the_scan_finds_nothing():
 
 def test_a_worn_sherd_is_read_and_its_backdrop_left_alone():
     sherd = make_ostracon(1, text="אבגד\nלמנש", pen_radius=3)
-    labels = suggest(np.where(sherd.sherd, sherd.bands, 23)).labels()
+    labels = suggest(sherd.scan).labels()
     assert synthetic.iou(labels, sherd.truth.labels()) > 0.75
     assert not labels[~sherd.sherd].any()
 

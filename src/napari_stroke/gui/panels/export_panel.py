@@ -33,6 +33,7 @@ _CHOICES = (
     _Choice("Label image", "labels", "Each pixel holds an id. A table gives the letters."),
     _Choice("Mask", "mask", "White on the strokes, black elsewhere."),
     _Choice("Evidence image", "evidence", "0 background, 1 seen, 2 inferred."),
+    _Choice("Object", "object", "White on the sherd or fragment, black on the backdrop."),
     _Choice("GeoJSON", "geojson", "Outlines and skeletons, for QuPath and QGIS."),
     _Choice("Nodes", "nodes", "Your clicks, as a table that can be restored again."),
 )
