@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from napari.utils.key_bindings import coerce_keybinding
 from qtpy.QtGui import QKeySequence
+from qtpy.QtWidgets import QListView
 
 from napari_stroke.gui import actions
 from napari_stroke.gui.canvas.tools.tool import Tool
@@ -48,6 +49,15 @@ def test_a_button_is_off_until_its_need_is_met_and_its_key_says_why(started):
     assert "No stroke is in hand" in started.message
     started.click(BAR[0])
     assert pin.isEnabled()
+
+
+def test_the_keys_work_from_the_layer_list(started):
+    started.click(*BAR)
+    lists = started.window.findChildren(QListView)
+    (layer_list,) = (view for view in lists if type(view).__name__ == "QtLayerList")
+    layer_list.setFocus()
+    started.press("U")
+    assert len(started.session.stroke.nodes) == 2
 
 
 def test_a_tool_gets_the_path_of_a_drag_until_a_right_click(started):

@@ -6,7 +6,7 @@ from typing import Any
 from napari.layers import Labels, Shapes
 from qtpy.QtCore import QEvent, QObject, Qt
 from qtpy.QtGui import QKeyEvent, QKeySequence
-from qtpy.QtWidgets import QApplication, QDockWidget, QWidget
+from qtpy.QtWidgets import QAbstractItemView, QApplication, QDockWidget, QWidget
 
 from napari_stroke.gui.actions import BY_KEY, SHARED_KEYS, Action
 from napari_stroke.gui.state.workspace import Workspace
@@ -42,6 +42,7 @@ class Keyboard(QObject):
             window = window.parentWidget()
         focus = QApplication.focusWidget() or watched
         is_typing = focus.testAttribute(Qt.WidgetAttribute.WA_InputMethodEnabled)
+        is_typing &= not isinstance(focus, QAbstractItemView)  # the layer list, which can rename
         is_users = isinstance(active, Labels | Shapes) and not self._workspace.owner_of(active)
         is_theirs = is_typing or (key in SHARED_KEYS and is_users)
         return window is self._workspace.window and not is_theirs
