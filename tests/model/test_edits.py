@@ -101,3 +101,34 @@ def test_an_edited_suggestion_is_the_users_own(document):
     document = edits.set_status(document, [1, 2], "unreviewed")
     edited = edits.change_nodes(document, 3, [0], pinned=True)
     assert [c.status for c in edited.characters] == ["unreviewed", "clicked"]
+
+
+def refitted(document, radius):
+    stroke = document.stroke(1)
+    spline = Spline(np.insert(stroke.fit.spline.control[:, :2], 2, radius, axis=1))
+    return edits.set_fits(document, [replace(stroke, fit=replace(stroke.fit, spline=spline))])
+
+
+@pytest.mark.parametrize(
+    ("edit", "still_accepted"),
+    [
+        (lambda d: edits.change_nodes(d, 1, [0], row=40), [2]),
+        (lambda d: edits.delete_nodes(d, 1, [1]), [2]),
+        (lambda d: edits.split_stroke(d, 1, 1), [2]),
+        (lambda d: edits.add_stroke(d, nodes((5, 5)), 2), [1]),
+        (lambda d: edits.delete_strokes(d, [2]), [2]),
+        (lambda d: edits.move_stroke(d, 2, 2), []),
+        (lambda d: edits.join_strokes(d, 3, 2), []),
+        (lambda d: refitted(d, 5), [2]),
+        (lambda d: refitted(d, 3), [1, 2]),
+        (lambda d: edits.reverse_stroke(d, 1), [1, 2]),
+        (lambda d: edits.set_letter(d, 1, "א"), [1, 2]),
+    ],
+)
+def test_a_change_of_shape_reopens_review_and_takes_no_rejection_back(
+    document, edit, still_accepted
+):
+    after = edit(edits.set_status(document, [1, 2], "accepted"))
+    assert [c.id for c in after.characters if c.status != "clicked"] == still_accepted
+    after = edit(edits.set_status(document, [1, 2], "rejected"))
+    assert {character.status for character in after.characters} == {"rejected"}

@@ -17,7 +17,7 @@ from napari_stroke.fit.iterations import FitHistory
 from napari_stroke.fit.neighbours import Neighbourhood
 from napari_stroke.fit.paper import descent
 from napari_stroke.model import Document, Fit, Stroke, Window
-from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.model.checks import check_bands, check_nodes, checked_fit
 from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan, as_scan
 
@@ -45,7 +45,8 @@ def fit_strokes(
     pool = ThreadPoolExecutor(workers) if workers > 1 else None
     try:
         for start in range(0, len(strokes), _BATCH):
-            yield from job.fit(strokes[start : start + _BATCH], pool.map if pool else map)
+            for stroke in job.fit(strokes[start : start + _BATCH], pool.map if pool else map):
+                yield checked_fit(stroke, scan.shape)
     finally:
         if pool:
             pool.shutdown(cancel_futures=True)

@@ -1,6 +1,7 @@
 """The edits a user can make. Each returns a new document, and none changes an existing id.
 
-A stroke whose nodes change loses its fit; no other stroke is touched.
+A stroke whose nodes change loses its fit; no other stroke is touched. An accepted character whose
+shape changes is open to review again.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,6 +13,7 @@ import numpy as np
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.model.character import Character, Status
+from napari_stroke.model.checks import size_excess
 from napari_stroke.model.document import Document
 from napari_stroke.model.stroke import Node, Stroke
 
@@ -20,7 +22,10 @@ def add_stroke(
     document: Document, nodes: Iterable[Node], character_id: int | None = None
 ) -> Document:
     """Add a stroke, with the id `document.next_stroke_id`, to a character or as a new one."""
-    return _attach(document, Stroke(document.next_stroke_id, tuple(nodes)), character_id)
+    stroke = Stroke(document.next_stroke_id, tuple(nodes))
+    if excess := size_excess(stroke, document.scan.shape):
+        raise StrokeError(excess)
+    return _attach(document, stroke, character_id)
 
 
 def add_characters(document: Document, characters: Iterable[Character]) -> Document:
@@ -44,10 +49,33 @@ def set_nodes(document: Document, stroke_id: int, nodes: Iterable[Node]) -> Docu
         return document
     if not nodes:
         return delete_strokes(document, [stroke_id])
+    stroke, shape = Stroke(stroke_id, nodes), document.scan.shape
+    # One that came from a file too large must not be kept from getting smaller.
+    if (excess := size_excess(stroke, shape)) and not size_excess(
+        document.stroke(stroke_id), shape
+    ):
+        raise StrokeError(excess)
     character = document.character_of(stroke_id)
-    if character.status == "unreviewed":
+    if character.status in ("unreviewed", "accepted"):
         document = set_status(document, [character.id], "clicked")
-    return document.with_strokes([Stroke(stroke_id, nodes)])
+    return document.with_strokes([stroke])
+
+
+def set_fits(document: Document, strokes: Sequence[Stroke]) -> Document:
+    """Take in strokes that were fitted again."""
+    moved = {
+        document.character_of(stroke.id).id
+        for stroke in strokes
+        if (old := document.stroke(stroke.id).fit) and (new := stroke.fit)
+        if replace(old, settings=new.settings) != new
+    }
+    characters = tuple(reopened(c) if c.id in moved else c for c in document.characters)
+    return replace(document, characters=characters).with_strokes(strokes)
+
+
+def reopened(character: Character) -> Character:
+    """The character after a change of its shape, which nobody has accepted yet."""
+    return replace(character, status="clicked") if character.status == "accepted" else character
 
 
 def insert_node(document: Document, stroke_id: int, index: int, node: Node) -> Document:
@@ -97,7 +125,7 @@ def delete_strokes(document: Document, stroke_ids: Iterable[int]) -> Document:
         if len(strokes) == len(character.strokes):
             characters.append(character)
         elif strokes:
-            characters.append(replace(character, strokes=strokes))
+            characters.append(replace(reopened(character), strokes=strokes))
     return replace(document, characters=tuple(characters))
 
 
@@ -161,8 +189,9 @@ def _attach(document: Document, stroke: Stroke, character_id: int | None) -> Doc
     if character_id is None:
         character = Character(document.next_character_id, (stroke,))
         return replace(document, characters=(*document.characters, character))
-    strokes = (*document.character(character_id).strokes, stroke)
-    return _change_characters(document, [character_id], strokes=strokes)
+    old = reopened(document.character(character_id))
+    strokes = (*old.strokes, stroke)
+    return _change_characters(document, [character_id], strokes=strokes, status=old.status)
 
 
 def _change_characters(document: Document, ids: Iterable[int], **changes: Any) -> Document:

@@ -8,7 +8,7 @@ from napari.layers import Layer, Shapes
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.nodes.node_rows import characters_from_points
-from napari_stroke.model import Character, Document, Stroke
+from napari_stroke.model import Character, Document, Stroke, edits
 from napari_stroke.model.checks import check_nodes
 from napari_stroke.model.undo import UndoStack
 from napari_stroke.suggestions.characters import not_yet_drawn
@@ -110,6 +110,8 @@ class LayerLink:
                         strokes.append(earlier)
                     else:
                         strokes.append(replace(stroke, id=earlier.id))
+                if old and tuple(strokes) != old.strokes:
+                    old = edits.reopened(old)
                 characters[link.character_id] = Character(
                     link.character_id,
                     tuple(strokes),

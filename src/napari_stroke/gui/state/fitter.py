@@ -8,7 +8,7 @@ from qtpy.QtCore import QObject
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Document, Stroke
+from napari_stroke.model import Document, Stroke, edits
 from napari_stroke.model.checks import check_nodes
 from napari_stroke.restoration import restore_strokes
 from napari_stroke.scan.scan import Scan
@@ -36,7 +36,7 @@ class Fitter(QObject):
         strokes = self._fittable(strokes)
 
         def land(fitted: list[Stroke]) -> None:
-            session.commit(session.document.with_strokes(fitted), "Restore")
+            session.commit(edits.set_fits(session.document, fitted), "Restore")
 
         if strokes:
             self._start(_MANY, strokes, land)

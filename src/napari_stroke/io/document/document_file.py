@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,12 +17,12 @@ from napari_stroke.io.document.schema import (
     VERSION,
     CharacterRecord,
     DocumentRecord,
-    is_drawable,
 )
 from napari_stroke.io.document.tree import from_record, to_tree
 from napari_stroke.io.reading import AnyPath, read_bytes, shortened, unicode_encoding
 from napari_stroke.limits import MAX_DOCUMENT_BYTES
 from napari_stroke.model import Document
+from napari_stroke.model.checks import has_oversized_fit, is_drawable
 
 DOCUMENT_SUFFIX = ".strokes.json"
 
@@ -67,7 +68,8 @@ def write_document(document: Document, path: AnyPath) -> None:
     document : Document
     path : path
         Usually NAME.strokes.json. An older document there is replaced in one step. Any other
-        file, or a document that is damaged or from a newer version, is left alone.
+        file, or a document that is damaged or from a newer version, is left alone. A stroke whose
+        fit is past the size limits is saved as nodes, with a logged warning.
 
     Raises
     ------
@@ -102,12 +104,12 @@ def check_holds_no_edits(path: Path, replacement: Document) -> None:
 
 
 def _save(document: Document, path: Path, is_unedited: bool) -> None:
+    document = _without_oversized_fits(document)
     try:  # never write what could not be loaded again
         tree = to_tree(document, path.parent, _mark(document) if is_unedited else None)
         # One at a time, so that an autosave in a thread never holds up the window for long.
         characters = [CharacterRecord.model_validate(item) for item in tree["characters"]]
         DocumentRecord.model_validate(tree | {"characters": characters})
-        _check_drawable(document)
     except ValueError as error:
         raise StrokeError(
             f"{path.name} was not saved: {_cause(error)}. Mend that first."
@@ -124,6 +126,16 @@ def _save(document: Document, path: Path, is_unedited: bool) -> None:
     with atomic_write(path) as partial:
         partial.write_bytes(content)
     _sound.add(_digest(content))
+
+
+def _without_oversized_fits(document: Document) -> Document:
+    """One stroke must not keep all the others from being saved, and its nodes are the work."""
+    oversized = [s for s in document.strokes if has_oversized_fit(s, document.scan.shape)]
+    for stroke in oversized:
+        logging.getLogger("napari_stroke").warning(
+            "Stroke %d is past the size limit, so only its nodes are saved.", stroke.id
+        )
+    return document.with_strokes(replace(s, fit=None) for s in oversized) if oversized else document
 
 
 def _older_content(path: Path) -> bytes:

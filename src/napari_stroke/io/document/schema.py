@@ -8,11 +8,9 @@ and is left out of the file while it has that value.
 import math
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from napari_stroke import limits
-from napari_stroke.model import Floats
 
 FORMAT = "napari-stroke"
 VERSION = 2
@@ -22,8 +20,6 @@ Coordinate = Annotated[float, Field(ge=-limits.MAX_PIXELS, le=limits.MAX_PIXELS)
 Id = Annotated[int, Field(ge=1, le=limits.MAX_ID)]
 NextId = Annotated[int, Field(ge=1, le=limits.MAX_ID + 1)]
 Side = Annotated[int, Field(ge=1)]
-
-_MAX_PIXEL_VISITS = 1e11  # in drawing one stroke
 
 
 class Record(BaseModel):
@@ -164,21 +160,3 @@ class DocumentRecord(Record):
             if stroke.fit and stroke.fit.settings >= len(self.fit_settings):
                 raise ValueError(f"the settings of stroke {stroke.id} are missing")
         return self
-
-
-def is_drawable(control: Floats, shape: tuple[int, int]) -> bool:
-    """Whether a spline is of a size that can be drawn in reasonable time and memory."""
-    top, left, least = control.min(axis=0).tolist()
-    bottom, right, greatest = control.max(axis=0).tolist()
-    radius = max(greatest, -least)
-    length = float(np.abs(control[1:] - control[:-1]).sum())
-    height, width = bottom - top + 2 * radius, right - left + 2 * radius
-    reach = max(shape) + 4 * limits.MAX_RADIUS
-    discs = len(control) + math.sqrt(125 * len(control) * length)  # bounds Spline.flatten
-    return (
-        radius <= 4 * limits.MAX_RADIUS
-        and length <= limits.MAX_STROKE_LENGTH
-        and max(-top, -left, bottom - shape[0], right - shape[1]) <= reach
-        and min(height, shape[0]) * min(width, shape[1]) <= limits.MAX_STROKE_PIXELS
-        and discs * min(4 * radius**2, math.prod(shape)) <= _MAX_PIXEL_VISITS
-    )
