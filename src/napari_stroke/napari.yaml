@@ -13,6 +13,12 @@ contributions:
     - id: napari-stroke.read_labels
       title: Open an exported label image
       python_name: napari_stroke.gui.plugin.label_reader:get_reader
+    - id: napari-stroke.read_nodes
+      title: Open a node file
+      python_name: napari_stroke.gui.plugin.node_reader:get_reader
+    - id: napari-stroke.read_scan
+      title: Open an ENVI cube or a HEIC photograph
+      python_name: napari_stroke.gui.plugin.scan_reader:get_reader
     - id: napari-stroke.sample_ostracon
       title: Open the synthetic ostracon
       python_name: napari_stroke.gui.plugin.sample_data:ostracon
@@ -27,6 +33,10 @@ contributions:
       filename_patterns: ["*.strokes.json"]
     - command: napari-stroke.read_labels
       filename_patterns: ["*.labels.png"]
+    - command: napari-stroke.read_nodes
+      filename_patterns: ["*.csv"]
+    - command: napari-stroke.read_scan
+      filename_patterns: ["*.hdr", "*.heic", "*.heif", "*.hif"]
   sample_data:
     - command: napari-stroke.sample_ostracon
       key: ostracon

@@ -1,10 +1,10 @@
 """Mouse and key events sent to a real napari window, as a user's hands would."""
 
 import numpy as np
-from qtpy.QtCore import QPoint, Qt
+from qtpy.QtCore import QPoint, Qt, QTimer
 from qtpy.QtGui import QKeySequence
 from qtpy.QtTest import QTest
-from qtpy.QtWidgets import QAbstractButton, QApplication, QOpenGLWidget
+from qtpy.QtWidgets import QAbstractButton, QApplication, QMessageBox, QOpenGLWidget
 
 from napari_stroke.gui.controls import Button, reveal
 from napari_stroke.gui.plugin.launch import show_widget
@@ -29,6 +29,22 @@ def page_image():
 
 def button_for(action, panel):
     return next(button for button in panel.findChildren(Button) if button.action is action)
+
+
+def answer_next_question(answer):
+    """Press this button of the next message box. The list that is returned gets the box's text."""
+    asked = []
+
+    def look():
+        box = QApplication.activeModalWidget()
+        if not isinstance(box, QMessageBox):
+            QTimer.singleShot(10, look)
+            return
+        asked.append(box.text())
+        next(button for button in box.buttons() if button.text().replace("&", "") == answer).click()
+
+    QTimer.singleShot(0, look)
+    return asked
 
 
 class Hands:

@@ -30,7 +30,7 @@ def test_no_key_has_two_actions_and_only_the_shared_ones_are_naparis():
     taken = {key for keys in default_shortcuts.values() for key in keys}
     taken |= {key for kind in (Labels, Points, Shapes) for key in kind.class_keymap}
     taken |= {rule.keybinding for rule in get_app_model().keybindings}
-    for key in actions.BY_KEY.keys() - actions.SHARED_KEYS:
+    for key in actions.BY_KEY.keys() - actions.SHARED_KEYS - actions.OVERRIDING_KEYS:
         assert coerce_keybinding(key.replace("Del", "Delete")) not in taken
 
 

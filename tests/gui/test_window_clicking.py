@@ -263,6 +263,16 @@ def test_flagged_and_suggested_characters_are_reviewed_in_turn(hands):
     assert [c.status for c in hands.document.characters[1::2]] == ["rejected", "clicked"]
 
 
+def test_an_accepted_character_that_is_dragged_off_the_ink_is_flagged(hands):
+    hands.draw(BAR[::2])
+    hands.press("G")
+    hands.click(BAR[1])
+    hands.drag(BAR[0], (100, 30), (185, 20))
+    hands.drag(BAR[2], (100, 120), (185, 100))
+    assert hands.document.character(1).flagged
+    assert hands.button("Review").text() == "Review (1)"
+
+
 def test_following_the_ink_proposes_nodes_that_a_drag_makes_clicked(hands):
     hands.push("Follow the ink")
     hands.click(ARCH[0], ARCH[-1])

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ import tifffile
 import napari_stroke as ns
 from napari_stroke.gui import dialogs
 from napari_stroke.gui.state import recovery
-from napari_stroke.gui.state.opening import open_files
+from napari_stroke.gui.state.opening import document_beside, open_files
 from napari_stroke.model import Node, edits
 from tests.gui.hands import BAR, BROKEN, page_image
 
@@ -26,7 +27,7 @@ import napari
 from qtpy.QtCore import QTimer
 from napari_stroke.gui.plugin import launch
 from napari_stroke.gui.state import recovery
-from tests.gui.hands import BAR, Hands
+from tests.gui.hands import BAR, Hands, answer_next_question
 
 folder = Path(sys.argv[1])
 recovery.recovery_folder = lambda: folder / "recovery"
@@ -37,6 +38,7 @@ hands.press("Q")
 if sys.argv[2] == "close":
     hands.session.jobs.run("Endless", lambda: (time.sleep(0.01) or 0 for _ in range(10**6)), print)
     QTimer.singleShot(0, hands.window.close)
+    answer_next_question("Don't save")
 else:
     hands.wait_until(lambda: hands.editor.autosave._written is hands.document)
     print("autosaved", flush=True)
@@ -129,16 +131,28 @@ def test_a_dropped_document_brings_back_scan_and_work(hands, saved):
     assert len(hands.workspace.editors) == 1
 
 
-def test_opening_the_scan_points_to_its_document_which_then_uses_the_same_layer(
-    hands, saved, scan_path
+@pytest.mark.parametrize("started_first", [False, True])
+def test_opening_the_scan_offers_its_document_which_then_uses_the_same_layer(
+    hands, saved, scan_path, started_first
 ):
     hands.viewer.layers.clear()
     (image,) = hands.viewer.open(scan_path)
-    hands.push("Start")
-    assert "sherd.strokes.json" in hands.message
-    open_files(hands.workspace, [saved])
+    assert "sherd.strokes.json" in hands.dock.document_offer.text.text()
+    if started_first:
+        hands.push("Start")
+    hands.push("Open its document")
+    assert not hands.dock.document_offer.isVisible()
     assert hands.session.image_layers == [image]
     assert (len(hands.workspace.editors), len(hands.document.strokes)) == (1, 1)
+
+
+def test_a_document_is_found_whatever_its_accents_and_beside_a_folder_of_bands(tmp_path):
+    composed, apart = (unicodedata.normalize(form, "tesson é") for form in ("NFC", "NFD"))
+    (tmp_path / composed).mkdir()
+    (document := tmp_path / f"{apart}.strokes.json").touch()
+    assert document_beside(composed, [str(tmp_path / f"{composed}.tif")]) == document
+    assert document_beside(composed, [str(tmp_path / composed / "940nm.tif")]) == document
+    assert document_beside("tesson e", [str(tmp_path / "tesson e.tif")]) is None
 
 
 def test_a_moved_scan_is_asked_for(hands, saved, scan_path, monkeypatch):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from napari_stroke.gui.state import commands, opening
+from napari_stroke.gui.state import closing, commands, opening
 
 
 class Action(NamedTuple):
@@ -20,6 +20,8 @@ class Action(NamedTuple):
 
 # napari has these keys on Labels and Shapes layers, and keeps them on those of the user's own.
 SHARED_KEYS = {"Enter", "Shift+Enter", "Esc", "Ctrl+Z", "Ctrl+Shift+Z"}
+# These are ours even in a text field, and napari's only while none of our scans is current.
+OVERRIDING_KEYS = {"Ctrl+S", "Ctrl+Shift+S", "Ctrl+Y"}
 
 _on_scan = partial(Action, needs=opening.current_session)
 _on_character = partial(Action, needs=commands.selected_character)
@@ -29,8 +31,10 @@ _on_node = partial(Action, needs=commands.selected_nodes)
 
 # Files and scans
 OPEN = Action("Open…", "Open a scan or a document", run=opening.ask_and_open)
-SAVE = _on_scan("Save", "Save the document", run=opening.save)
-SAVE_AS = _on_scan("Save as…", "Save it under another name", run=partial(opening.save, ask=True))
+SAVE = _on_scan("Save", "Save the document", "Ctrl+S", opening.save)
+SAVE_AS = _on_scan("Save as…", "Save it under another name", "Ctrl+Shift+S", opening.save_as)
+CLOSE = _on_scan("Close", "Close this scan, with its layers", run=closing.close_scan)
+OPEN_BESIDE = Action("Open its document", "Go on with the work that was saved beside this scan")
 START = Action("Start", "Click nodes on the scan")
 RESTORE = Action("Restore", "Fit strokes to the nodes")
 CANCEL = Action("Cancel", "Stop, and keep what there was before")
@@ -52,7 +56,7 @@ UNDO = Action("Undo", "Take back the last change", "U Ctrl+Z", commands.undo, co
 REDO = Action(
     "Redo",
     "Do again what Undo took back",
-    "Shift+U Ctrl+Shift+Z",
+    "Shift+U Ctrl+Shift+Z Ctrl+Y",
     commands.redo,
     commands.step_to_redo,
 )
@@ -78,7 +82,9 @@ FREE_WIDTH = _on_node("Free width", "Let the ink decide the width again", run=co
 REVERSE = _on_stroke("Reverse", "Turn the pen's direction", "Shift+R", commands.reverse_stroke)
 JOIN = _on_stroke("Join to…", "Join it to the stroke you click next", "J", commands.join_strokes)
 MOVE = _on_stroke("Move to…", "Move it to the character you click", "Shift+M", commands.move_stroke)
-DELETE_STROKE = _on_stroke("Delete stroke", "Delete all of it", "Shift+Del", commands.delete_stroke)
+DELETE_STROKE = _on_stroke(
+    "Delete stroke", "Delete all of it", "Shift+Del Shift+Backspace", commands.delete_stroke
+)
 REFIT = _on_stroke("Refit", "Fit the stroke again, with the present settings")
 REFIT_ALL = Action("Refit all", "Fit every stroke of the document again, with the present settings")
 

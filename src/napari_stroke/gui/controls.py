@@ -1,16 +1,20 @@
 """Buttons, labels and rows that look and behave alike in every panel."""
 
 import html
+import re
 from collections.abc import Callable, Iterator
 
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer
-from qtpy.QtGui import QKeySequence, QResizeEvent
+from qtpy.QtGui import QIcon, QKeySequence, QPainter, QPixmap, QResizeEvent, QValidator
 from qtpy.QtWidgets import (
+    QAbstractItemView,
     QAbstractSpinBox,
+    QApplication,
     QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QPushButton,
     QScrollArea,
     QTabWidget,
@@ -44,6 +48,10 @@ class Button(QPushButton):
 
     def press(self, *_: object) -> None:
         """Do the action, or say why not. Its key does this even while the button is folded away."""
+        focus = QApplication.focusWidget()
+        is_cell = focus and any(isinstance(h, QAbstractItemView) for h in _holders(focus))
+        if is_cell or isinstance(focus, QAbstractSpinBox):
+            focus.clearFocus()  # what was typed there counts only once it is left
         with self._subject.reporting():
             self.action.needs(self._subject)
             self._run()
@@ -62,7 +70,10 @@ def buttons(subject: Reporter, *actions: Action) -> QWidget:
 
 
 def guard_fields(holder: QWidget) -> None:
-    """Keep the keys and the wheel, when meant for the canvas or for scrolling, off its fields."""
+    """Keep the keys and the wheel, when meant for the canvas or for scrolling, off its fields.
+
+    Its number fields take either decimal mark.
+    """
     guard = _WheelGuard(holder)
     for box in holder.findChildren(QComboBox):
         box.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a letter key would choose an item
@@ -71,6 +82,22 @@ def guard_fields(holder: QWidget) -> None:
         number.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         number.editingFinished.connect(number.clearFocus)
         number.installEventFilter(guard)
+        number.setKeyboardTracking(False)
+        number.findChild(QLineEdit).setValidator(_EitherMark(number))
+
+
+class _EitherMark(QValidator):
+    """Qt drops the mark that the locale does not use, which turns 0.05 into 5."""
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        field = self.parent()
+        mark = field.locale().decimalPoint()
+        text = re.sub("[.,]", mark, text)
+        state, text, position = field.validate(text, position)
+        if state == QValidator.State.Invalid and mark in text:
+            # Such as 2.5 for a whole number. It may be typed, and then changes nothing.
+            state = QValidator.State.Intermediate
+        return state, text, position
 
 
 class _WheelGuard(QObject):
@@ -108,12 +135,13 @@ class Fold(QCollapsible):
     """`content`, hidden under its title until that is clicked."""
 
     def __init__(self, title: str, content: QWidget) -> None:
-        super().__init__(title, expandedIcon="▼", collapsedIcon="▶")
+        super().__init__(title, expandedIcon=_arrow("▼"), collapsedIcon=_arrow("▶"))
         self.layout().setContentsMargins(0, 0, 0, 0)
         self.layout().setSpacing(0)
         self.setDuration(0)
         self.setContent(content)
         self.toggleButton().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.toggleButton().setStyleSheet("text-align: left; background: transparent; padding: 2px")
         self.toggled.connect(self._on_toggle)
         self._on_toggle(False)
 
@@ -129,6 +157,16 @@ class Fold(QCollapsible):
     def _scroll_into_view(self) -> None:
         if area := next((h for h in _holders(self) if isinstance(h, QScrollArea)), None):
             area.ensureVisible(0, self.mapTo(area.widget(), self.rect().bottomLeft()).y(), 0, 0)
+
+
+def _arrow(sign: str) -> QIcon:
+    """superqt would paint it black, which is lost in napari's dark theme."""
+    picture = QPixmap(16, 16)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setPen(Qt.GlobalColor.gray)
+        painter.drawText(picture.rect(), Qt.AlignmentFlag.AlignCenter, sign)
+    return QIcon(picture)
 
 
 def scrolling(content: QWidget) -> QScrollArea:

@@ -121,7 +121,8 @@ class Overlays(QObject):
         layers = self.session.viewer.layers
         self.session.changed.disconnect(self._draw)
         for layer in self.layers:
-            layers.remove(layer)
+            if layer in layers:  # the removal of the last one may be what is closing the scan
+                layers.remove(layer)
         self.session.viewer.dims.events.ndisplay.disconnect(self.redraw)
         layers.events.removed.disconnect(self._on_removed)
 

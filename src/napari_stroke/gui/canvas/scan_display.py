@@ -1,7 +1,7 @@
 """A scan as the data of an Image layer: an array if it is small, else a lazy pyramid."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,13 +17,14 @@ WHOLE_BELOW_BYTES = 256 * 2**20
 WHOLE_BELOW_SIDE = 8192  # what every graphics card takes as one texture
 COARSEST_SIDE = 2048
 _PIECE = 1024
+_SAMPLED_ROWS = 128
+_OUTLIERS = 0.0005  # the share at each end that may be hot or dead pixels
 
 
 def display_levels(scan: Scan) -> list[Any]:
     """Arrays for napari, finest first: (row, column), (row, column, RGB) or (band, row, column)."""
     pixels = scan.pixels
-    is_held = isinstance(pixels, ArrayPixels) and pixels.dtype.isnative
-    if max(scan.shape) <= WHOLE_BELOW_SIDE and (is_held or pixels.nbytes <= WHOLE_BELOW_BYTES):
+    if _is_shown_whole(scan):
         levels = [pixels.read_all().astype(pixels.dtype.newbyteorder("="), copy=False)]
     else:
         sources = [(source, 1) for source in (pixels, *scan.overviews)]
@@ -51,20 +52,30 @@ def with_coarse_levels_loaded(levels: list[Any]) -> Generator[float, None, list[
     return lazy + loaded
 
 
-def contrast_limits(scan: Scan, levels: list[Any]) -> tuple[float, float]:
-    """A range that shows the scan, found from a sample of it."""
+def contrast_limits(scan: Scan, bands: Sequence[int]) -> tuple[float, float]:
+    """A range that shows these bands, found from a sample of them."""
     if scan.pixels.dtype == np.uint8 and scan.is_rgb:
         return 0, 255
-    if len(levels) == 1:
-        step = math.ceil(max(scan.shape) / 256)
-        values = levels[0][::step, ::step] if scan.is_rgb else levels[0][..., ::step, ::step]
+    height, width = scan.shape
+    if _is_shown_whole(scan):
+        rows = range(0, height, math.ceil(height / _SAMPLED_ROWS))
+        parts = [scan.read_unmended(Window(row, 0, row + 1, width), bands) for row in rows]
     else:
-        bands = np.unique(np.linspace(0, scan.band_count - 1, 5).astype(int))
-        values = np.concatenate([probe(scan.pixels, band) for band in bands])
-    values = values[np.isfinite(values)].astype(float)
+        parts = [probe(scan.pixels, band) for band in bands]
+    values = np.concatenate([part.ravel() for part in parts]).astype(float)
     values = values[np.abs(values) < 1e38]
-    low, high = (values.min(), values.max()) if values.size else (0, 1)
+    if not values.size:
+        return 0, 1
+    low, high = np.quantile(values, [_OUTLIERS, 1 - _OUTLIERS], method="nearest")
+    if low == high:
+        low, high = values.min(), values.max()
     return float(low), float(high if high > low else low + max(1, abs(low)))
+
+
+def _is_shown_whole(scan: Scan) -> bool:
+    pixels = scan.pixels
+    is_held = isinstance(pixels, ArrayPixels) and pixels.dtype.isnative
+    return max(scan.shape) <= WHOLE_BELOW_SIDE and (is_held or pixels.nbytes <= WHOLE_BELOW_BYTES)
 
 
 def _lazy(pixels: Pixels, step: int, bands_at_once: int) -> Any:

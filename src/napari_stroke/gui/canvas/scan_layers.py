@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,9 @@ from napari.viewer import Viewer
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.scan_display import contrast_limits, display_levels
+from napari_stroke.io.export_mark import is_export
 from napari_stroke.io.scans.fingerprint import pixel_fingerprint
-from napari_stroke.io.scans.scan_file import read_scan
+from napari_stroke.io.scans.scan_file import read_scan, scan_name
 from napari_stroke.model import Floats, Window
 from napari_stroke.render.upright import upright_matrix
 from napari_stroke.scan.band_names import natural_key
@@ -36,13 +39,14 @@ def scan_layer_data(scan: Scan) -> list[tuple[Any, dict[str, Any], str]]:
     """The scan as napari's readers give layers: one Image, upright, its bands on a slider."""
     levels = display_levels(scan)
     has_slider = scan.band_count > 1 and not scan.is_rgb
+    middle = (scan.band_count - 1) // 2  # where napari's slider starts
     affine = np.eye(3 + has_slider)
     affine[-3:, -3:] = upright_matrix(scan.info)
     options = {
         "name": scan.info.name,
         "rgb": scan.is_rgb,
         "multiscale": len(levels) > 1,
-        "contrast_limits": contrast_limits(scan, levels),
+        "contrast_limits": contrast_limits(scan, range(3) if scan.is_rgb else [middle]),
         "affine": affine,
         "axis_labels": ("band", "row", "column")[not has_slider :],
         "metadata": {_KEY: _Origin(scan, levels[0])},
@@ -77,6 +81,16 @@ def scan_from_layers(layers: Sequence[Image]) -> Scan:
     return scan.with_info(pixel_size=_pixel_size(layers[0]) or scan.info.pixel_size)
 
 
+def name_and_files(layers: Sequence[Image]) -> tuple[str, tuple[str, ...]]:
+    """What the scan in these layers would be called, and its files, without reading any."""
+    if len(layers) == 1 and (original := _original(layers[0])):
+        return original.info.name, original.info.paths
+    files = tuple(layer.source.path for layer in layers if layer.source.path)
+    if len(files) == 1:
+        return scan_name(Path(files[0])), files
+    return (Path(files[0]).parent.name if files else layers[0].name), files
+
+
 def plane_affine(layer: Image) -> Floats:
     """The (3, 3) matrix that takes the scan's (row, column, 1) to the same in napari's world."""
     axis = _row_axis(layer)
@@ -104,10 +118,19 @@ def put_bands_first(viewer: Viewer, layers: Sequence[Image]) -> None:
             viewer.reset_view()
 
 
+def band_on_view(viewer: Viewer, layers: Sequence[Image], layer: Image) -> int | None:
+    """Which of the scan's bands one of its `layers` shows, if it has several on a slider."""
+    if layer.rgb or not (leading := _leading_shape(layer)) or layer not in viewer.layers:
+        return None
+    place = np.round(layer.world_to_data(viewer.dims.point)[: len(leading)]).astype(int)
+    earlier = takewhile(lambda other: other is not layer, _in_band_order(layers))
+    return sum(map(_band_count, earlier)) + int(np.ravel_multi_index(place, leading, mode="clip"))
+
+
 def show_band(viewer: Viewer, layers: Sequence[Image], scan: Scan, band: int) -> bool:
     """Move the slider or switch layers to show one band. Returns False if neither can."""
     layers = _in_band_order(layers)
-    counts = [3 if layer.rgb else math.prod(_leading_shape(layer)) for layer in layers]
+    counts = [_band_count(layer) for layer in layers]
     if sum(counts) != scan.band_count:
         return False
     index = int(np.searchsorted(np.cumsum(counts), band, side="right"))
@@ -145,13 +168,19 @@ def _leading_shape(layer: Image) -> tuple[int, ...]:
     return tuple(_finest(layer).shape[: _row_axis(layer)])
 
 
+def _band_count(layer: Image) -> int:
+    return 3 if layer.rgb else math.prod(_leading_shape(layer))
+
+
 def _layer_scan(layer: Image) -> Scan:
     full, *smaller = (
         as_scan(level, rgb=layer.rgb or None, name=layer.name)
         for level in (layer.data if layer.multiscale else [layer.data])
     )
     overviews = [level.pixels for level in smaller if level.band_count == full.band_count]
-    return Scan(full.pixels, full.info, overviews)
+    is_result = layer.source.path and is_export(Path(layer.source.path))
+    declared = dict.fromkeys(range(full.band_count), "is a result of napari-stroke")
+    return Scan(full.pixels, full.info, overviews, declared=declared if is_result else None)
 
 
 def _last_axis_first(array: Any) -> Any:
@@ -190,7 +219,8 @@ def _file_behind(layers: Sequence[Image], shown: Scan) -> Scan | None:
     middle = middle.overlap(Window.whole(shown.shape))
     if not np.array_equal(stored.read(middle), shown.read(middle), equal_nan=True):
         return None
-    return Scan(shown.pixels, stored.info, stored.overviews)  # and one copy in memory is enough
+    same = Scan(shown.pixels, stored.info, stored.overviews)  # one copy in memory is enough
+    return same.with_notes(*stored.remarks, declared=stored.declared)
 
 
 def _pixel_size(layer: Image) -> float | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from napari.layers import Image, Layer
 from napari.viewer import Viewer
-from qtpy.QtCore import Qt
+from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QWidget
 
 from napari_stroke.errors import StrokeError
@@ -14,15 +14,16 @@ from napari_stroke.gui.actions import Action
 from napari_stroke.gui.canvas.scan_layers import put_bands_first, scan_from_layers
 from napari_stroke.gui.controls import Button, Fold, column, guard_fields, plain_label, row
 from napari_stroke.gui.dock.hints import NODE_RULES, hint, hint_before_start
-from napari_stroke.gui.dock.notices import Message, Progress, RecoveryOffer
+from napari_stroke.gui.dock.notices import DocumentOffer, Message, Progress, RecoveryOffer
 from napari_stroke.gui.dock.pickers import FreeLayers, Pickers
 from napari_stroke.gui.dock.scan_controls import ScanControls
 from napari_stroke.gui.dock.settings_form import SettingsForm
 from napari_stroke.gui.keyboard import Keyboard
-from napari_stroke.gui.state import opening
+from napari_stroke.gui.state.closing import ClosingGuard
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.workspace import Workspace
 from napari_stroke.model import Document
+from napari_stroke.scan.photographs import Look
 
 
 class _Stack(QStackedWidget):
@@ -41,10 +42,12 @@ class Dock(QWidget):
         self.workspace = workspace
         self.controls: dict[Editor, ScanControls] = {}
         self.recovery = RecoveryOffer(workspace)
+        self.document_offer = DocumentOffer(workspace)
         self.pickers = Pickers(workspace)
         self.save = Button(workspace, actions.SAVE)
         self.start = Button(workspace, actions.START, lambda: self._editor().resume())
         self.restore = Button(workspace, actions.RESTORE, self._restore)
+        self._guard = ClosingGuard(workspace)
         self._keyboard = Keyboard(workspace, self.press)
         self.hint = plain_label()
         self.hint.setStyleSheet("QLabel { font-weight: bold }")
@@ -78,10 +81,12 @@ class Dock(QWidget):
         rules = QLabel(NODE_RULES)
         rules.setWordWrap(True)
         workspace = self.workspace
+        others = (Button(workspace, action) for action in (actions.SAVE_AS, actions.CLOSE))
         column(
             self.recovery,
-            row(Button(workspace, actions.OPEN), self.save, Button(workspace, actions.SAVE_AS)),
+            row(Button(workspace, actions.OPEN), self.save, *others),
             self.pickers.native,
+            self.document_offer,
             self.hint,
             row(self.start, self.restore),
             self._stack,
@@ -98,8 +103,18 @@ class Dock(QWidget):
         next(button for button in (*own, *every) if button.action is action).press()
 
     def showEvent(self, _event: Any) -> None:
-        window = self.window()
-        self.workspace.window = window.parentWidget() or window  # the dock may be floating
+        # The dock may be floating.
+        self.workspace.window = window = self.window().parentWidget() or self.window()
+        window.installEventFilter(self._guard)
+        self._guard.widget_opened()
+
+    def hideEvent(self, _event: Any) -> None:
+        QTimer.singleShot(0, self._after_hiding)
+
+    def _after_hiding(self) -> None:
+        top = self.window()
+        if top.parentWidget() is None and top is not self.workspace.window:
+            self._guard.widget_closed()
 
     def _restore(self) -> None:
         layer, selection = self.pickers.nodes.value, self.workspace.viewer.layers.selection
@@ -117,9 +132,13 @@ class Dock(QWidget):
             _bring_into_view(self.workspace.viewer, choice.layers)
             put_bands_first(self.workspace.viewer, choice.layers)
             scan = scan_from_layers(choice.layers)
+            if self.pickers.has_bands and min(scan.looks) >= Look.DRAWING:
+                scan = scan.with_notes(
+                    f"'{scan.info.name}' looks like a label image, mask or tracing, and all its "
+                    "lines would count as seen. To fit the photograph, choose that under Scan."
+                )
             settings = replace(self.settings.settings, bands=None)
             choice = self.workspace.add(scan, choice.layers, Document(scan.info, (), settings))
-            opening.mention_saved_work(choice.session)
         if choice is None:
             raise StrokeError("There is no image. Press Open, or drop one on napari.")
         return choice
@@ -171,6 +190,7 @@ class Dock(QWidget):
             choice.overlays.resume()
             if choice.session.camera.window_on_view().is_empty:
                 choice.session.camera.show_whole()
+        self._update()
 
     def _on_jobs(self) -> None:
         self.progress.follow()
@@ -180,11 +200,15 @@ class Dock(QWidget):
         editor = self.workspace.current
         has_image, has_nodes = bool(self.pickers.scan.choices), bool(self.pickers.nodes.choices)
         is_typing = editor in self.controls and self.controls[editor].characters.letter.hasFocus()
+        self.document_offer.follow(editor or self.pickers.scan.value)
         self.hint.setText(
             hint(editor, is_warm=self.workspace.jobs.idle, is_typing=is_typing)
             if editor
             else hint_before_start(
-                has_image=has_image, has_nodes=has_nodes, has_bands=self.pickers.has_bands
+                has_image=has_image,
+                has_nodes=has_nodes,
+                has_bands=self.pickers.has_bands,
+                has_document=not self.document_offer.isHidden(),
             )
         )
         self.save.setText("Save •" if editor and editor.session.unsaved else "Save")

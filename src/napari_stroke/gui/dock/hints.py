@@ -12,9 +12,13 @@ NODE_RULES = """<b>Click along each stroke in pen order</b> (after Sober and Lev
 </ol>"""
 
 
-def hint_before_start(*, has_image: bool, has_nodes: bool, has_bands: bool) -> str:
+def hint_before_start(
+    *, has_image: bool, has_nodes: bool, has_bands: bool, has_document: bool
+) -> str:
     if not has_image:
         return "Press Open and choose a scan or a document, or try File > Open Sample."
+    if has_document:
+        return "Open its document to go on with it, or press Start to begin afresh."
     if has_bands:
         return "Under Scan, choose one image or all as its bands. Then press Start."
     if has_nodes:

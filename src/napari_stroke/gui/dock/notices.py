@@ -1,6 +1,7 @@
 """The parts of the widget that show only when there is something to tell."""
 
 import time
+from pathlib import Path
 
 from magicgui.widgets import ProgressBar
 from qtpy.QtCore import Qt
@@ -8,8 +9,11 @@ from qtpy.QtWidgets import QLabel, QWidget
 
 from napari_stroke.gui import actions, dialogs
 from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
+from napari_stroke.gui.canvas.scan_layers import name_and_files
 from napari_stroke.gui.controls import Button, column, plain_label, row
-from napari_stroke.gui.state.opening import recover
+from napari_stroke.gui.dock.pickers import FreeLayers
+from napari_stroke.gui.state.editor import Editor
+from napari_stroke.gui.state.opening import document_beside, open_document, recover
 from napari_stroke.gui.state.recovery import Abandoned, abandoned_work
 from napari_stroke.gui.state.workspace import Workspace
 
@@ -67,6 +71,34 @@ class Progress(QWidget):
     def _cancel(self) -> None:
         if editor := self._workspace.current:
             editor.session.jobs.cancel()
+
+
+class DocumentOffer(QWidget):
+    """Offers the document that lies beside the chosen scan, until other work on it has begun."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._scan: tuple[str, tuple[str, ...]] | None = None
+        self._path: Path | None = None
+        self.text = plain_label()
+        column(self.text, Button(workspace, actions.OPEN_BESIDE, self._open), within=self)
+
+    def follow(self, choice: Editor | FreeLayers | None) -> None:
+        scan = None
+        if isinstance(choice, FreeLayers):
+            scan = name_and_files(choice.layers)
+        elif choice and not (choice.session.path or choice.session.document.characters):
+            scan = choice.session.scan.info.name, choice.session.scan.info.paths
+        if scan != self._scan:  # the folder is not listed at every click
+            self._scan, self._path = scan, document_beside(*scan) if scan and scan[1] else None
+        self.setVisible(self._path is not None)
+        if self._path:
+            self.text.setText(f"This scan has saved work: {self._path.name}.")
+
+    def _open(self) -> None:
+        if self._path:
+            open_document(self._workspace, self._path)
 
 
 class RecoveryOffer(QWidget):

@@ -11,6 +11,7 @@ from qtpy.QtWidgets import QComboBox
 from napari_stroke.gui.panels.bands_panel import VIEW_KEY
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.workspace import Workspace
+from napari_stroke.scan.photographs import telling_words
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ class Pickers(Container[Any]):
         """List the layers as they are now, and choose the current editor or else `prefer`."""
         with self.scan.changed.blocked():
             self.reset_choices()
-            for wanted in self._workspace.current, FreeLayers((prefer,)):
+            is_doubtful = prefer is not None and self.has_bands and _is_named_as_drawing(prefer)
+            for wanted in self._workspace.current, None if is_doubtful else FreeLayers((prefer,)):
                 if wanted in self.scan.choices:
                     self.scan.value = wanted
                     break
@@ -72,7 +74,7 @@ class Pickers(Container[Any]):
             (editor.session.document.scan.name, editor) for editor in self._workspace.editors
         ]
         by_size: dict[tuple[int, ...], list[Image]] = defaultdict(list)
-        for layer in self._free(Image):
+        for layer in sorted(self._free(Image), key=_is_named_as_drawing):
             choices.append((layer.name, FreeLayers((layer,))))
             by_size[tuple(layer.level_shapes[0][: layer.ndim][-2:])].insert(0, layer)
         for layers in by_size.values():
@@ -88,3 +90,8 @@ class Pickers(Container[Any]):
 
     def _node_layers(self, _box: Any) -> list[tuple[str, Layer]]:
         return [(layer.name, layer) for layer in self._free(Points, Shapes)]
+
+
+def _is_named_as_drawing(layer: Layer) -> bool:
+    """Such a layer may be chosen as the scan, but is not offered before a photograph."""
+    return bool(telling_words(layer.name))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from magicgui.widgets import ComboBox, Container, FloatSpinBox, SpinBox
+from magicgui.widgets import ComboBox, Container, FloatSpinBox
 from qtpy.QtCore import QObject
 from qtpy.QtWidgets import QLabel
 
@@ -19,7 +19,6 @@ def _number(
 ) -> FloatSpinBox:
     field = FloatSpinBox(label=label, tooltip=tip, value=low, min=low, max=high, step=step)
     field.native.setDecimals(decimals)
-    field.native.setKeyboardTracking(False)
     return field
 
 
@@ -58,7 +57,7 @@ class SettingsForm(QObject):
             "c3": _number("Straightness (c3)", "The weight against curvature", 1e9, 10),
             "min_radius": _number("Least radius", "In pixels", MAX_RADIUS, 1, low=0.1),
             "max_radius": _number("Greatest radius", "In pixels", MAX_RADIUS, 1, low=0.1),
-            "iterations": SpinBox(label="Iterations", min=0, max=1000),
+            "iterations": _number("Iterations", "Steps of the descent", 1000, 1, decimals=0),
         }
         side = _number("Pixel size", "For scale bars and measurements", 1000, 0.005, decimals=5)
         self.pixel_size = _unless("unknown", "mm", side)
@@ -105,6 +104,7 @@ class SettingsForm(QObject):
             return
         try:
             paper = {name: field.value for name, field in self.paper.items()}
+            paper["iterations"] = round(paper["iterations"])
             size, width = paper.pop("character_size"), self.adaptive["pen_width"].value
             settings = replace(
                 self.settings,

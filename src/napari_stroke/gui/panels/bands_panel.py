@@ -44,7 +44,9 @@ class BandsPanel(QWidget):
             plain_label("Fit new strokes on these bands:"),
             self.choices,
         )
-        column(self.caption, self.plot, tools, within=self)
+        self.notes = plain_label("\n".join(session.scan.notes))
+        column(self.notes, self.caption, self.plot, tools, within=self)
+        self.notes.setVisible(bool(session.scan.notes))
         self.plot.hide()
         if session.scan.band_count == 1:
             self.caption.setText("This scan has only one band.")
@@ -121,7 +123,6 @@ class BandsPanel(QWidget):
         for name in self._session.scan.info.band_names:
             item = QListWidgetItem(name, choices)
             item.setToolTip(plain_tip(name))
-            item.setCheckState(Qt.CheckState.Checked)
         choices.setFixedHeight(choices.sizeHintForRow(0) * min(choices.count(), _ROWS_SHOWN) + 8)
         return choices
 
@@ -129,10 +130,10 @@ class BandsPanel(QWidget):
         return [item for band in range(self.choices.count()) if (item := self.choices.item(band))]
 
     def _show_choice(self) -> None:
-        bands = self._session.document.settings.bands
+        bands = self._session.document.settings.bands or self._session.scan.default_bands
         with QSignalBlocker(self.choices):
             for band, item in enumerate(self._items()):
-                is_fitted = bands is None or band in bands
+                is_fitted = band in bands
                 item.setCheckState(Qt.CheckState.Checked if is_fitted else Qt.CheckState.Unchecked)
 
     def _restrict(self) -> None:
@@ -142,7 +143,8 @@ class BandsPanel(QWidget):
             session.say("The fit needs at least one band. Tick another first.", problem=True)
             self._show_choice()
             return
-        bands = None if all(ticks) else tuple(band for band, tick in enumerate(ticks) if tick)
+        ticked = tuple(band for band, tick in enumerate(ticks) if tick)
+        bands = None if ticked == session.scan.default_bands else ticked
         session.commit(edits.set_settings(session.document, bands=bands), "Choose bands")
 
 

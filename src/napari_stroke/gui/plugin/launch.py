@@ -34,6 +34,6 @@ def open_in(viewer: Viewer, path: Path | None) -> None:
 
 
 def show_widget(viewer: Viewer) -> Workspace:
-    dock, _ = viewer.window.add_plugin_dock_widget("napari-stroke", "Restore strokes")
-    dock.show()
-    return Workspace.of(viewer)
+    workspace = Workspace.of(viewer)
+    workspace.show_widget()
+    return workspace

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from napari_stroke.gui.canvas.scan_layers import scan_layer_data
+from napari_stroke.gui.plugin.node_reader import node_layer
 from napari_stroke.samples import Sample, load_text, make_ostracon
 
 # By the name of their scan, through which a document on a sample finds it again.
@@ -21,17 +20,5 @@ def text() -> list[Any]:
 
 
 def _layer_data(sample: Sample) -> list[Any]:
-    rows = [(c, s, node) for c in sample.characters for s in c.strokes for node in s.nodes]
-    nodes = {
-        "name": f"{sample.info.name} nodes",
-        "size": max(sample.info.shape) / 250,
-        "face_color": "white",
-        "border_color": "black",
-        "features": {
-            "stroke": [stroke.id for _, stroke, _ in rows],
-            "character": [character.id for character, _, _ in rows],
-            "letter": [character.letter for character, _, _ in rows],
-        },
-    }
-    points = np.array([(node.row, node.column) for _, _, node in rows])
-    return [*scan_layer_data(sample.scan), (points, nodes, "points")]
+    nodes = node_layer(sample.characters, f"{sample.info.name} nodes")
+    return [*scan_layer_data(sample.scan), nodes]

@@ -4,6 +4,7 @@ from weakref import WeakKeyDictionary
 
 from napari.layers import Layer
 
+from napari_stroke.gui.canvas.band_contrast import BandContrast
 from napari_stroke.gui.canvas.overlays import Overlays
 from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
 from napari_stroke.gui.state.fitter import Fitter
@@ -20,6 +21,7 @@ class Editor:
         # The fitter comes first, so that a fit is under way while the layers are redrawn.
         self.fitter = Fitter(session)
         self.overlays = Overlays(session)
+        self._contrast = BandContrast(session)
         self.autosave = Autosave(session)
         self._links: WeakKeyDictionary[Layer, LayerLink] = WeakKeyDictionary()
 
@@ -72,4 +74,5 @@ class Editor:
     def close(self) -> None:
         """Stop all work. What is unsaved is left for recovery."""
         self.session.jobs.close()
+        self._contrast.close()
         self.autosave.close()

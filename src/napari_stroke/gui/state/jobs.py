@@ -1,5 +1,6 @@
 """Background work in thread workers: numbered jobs, whose stale results are dropped."""
 
+import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from itertools import count
@@ -8,6 +9,8 @@ from typing import Any
 import numpy as np
 from napari.qt.threading import GeneratorWorker
 from qtpy.QtCore import QObject, QThreadPool, Signal
+
+_STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 KB, which linear algebra overruns
 
 
 @dataclass
@@ -38,6 +41,8 @@ class Jobs(QObject):
         self._closed = False
         self._pool = QThreadPool(self)
         self._pool.setMaxThreadCount(8)  # a click must not queue behind long jobs
+        self._pool.setStackSize(_STACK_BYTES)
+        threading.stack_size(max(threading.stack_size(), _STACK_BYTES))  # for pools that jobs start
         self._progressed.connect(self._on_progress)
         self._ended.connect(self._on_end)
 

@@ -10,6 +10,7 @@ from napari.layers import Image
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import dialogs
 from napari_stroke.gui.canvas.scan_layers import scan_from_layers
+from napari_stroke.gui.plugin.node_reader import node_file_layer
 from napari_stroke.gui.plugin.sample_data import SAMPLES
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.recovery import Abandoned
@@ -17,24 +18,28 @@ from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.state.workspace import Workspace
 from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
 from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
+from napari_stroke.io.file_names import name_key
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document
+from napari_stroke.model.checks import has_oversized_fit
 from napari_stroke.scan.scan import Scan
 
 
 def ask_and_open(workspace: Workspace) -> None:
     folder = usual_path(workspace.current.session).parent if workspace.current else None
-    if paths := dialogs.ask_what_to_open(folder):
-        open_files(workspace, paths)
+    paths = dialogs.ask_what_to_open(folder)
+    if paths and all(path.suffix.lower() == ".csv" for path in paths):
+        for points, options, _ in map(node_file_layer, paths):
+            workspace.viewer.add_points(points, **options)
+    elif paths:  # a table among bands holds their metadata
+        open_files(workspace, [path for path in paths if path.suffix.lower() != ".csv"])
 
 
 def open_files(workspace: Workspace, paths: Sequence[Path]) -> Editor:
     """Open a document, or a scan in one file, one folder or a file for each band."""
     if len(paths) == 1 and paths[0].suffix.lower() == ".json":
         return open_document(workspace, paths[0])
-    editor = workspace.add(read_scan(paths[0] if len(paths) == 1 else paths))
-    mention_saved_work(editor.session)
-    return editor
+    return workspace.add(read_scan(paths[0] if len(paths) == 1 else paths))
 
 
 def open_document(workspace: Workspace, path: Path) -> Editor:
@@ -70,9 +75,16 @@ def current_session(workspace: Workspace) -> Session:
     return workspace.current.session
 
 
-def save(workspace: Workspace, *, ask: bool = False) -> None:
+def save(workspace: Workspace) -> None:
+    save_session(current_session(workspace))
+
+
+def save_as(workspace: Workspace) -> None:
+    save_session(current_session(workspace), ask=True)
+
+
+def save_session(session: Session, *, ask: bool = False) -> None:
     """Save to the document's own file, or ask for one."""
-    session = current_session(workspace)
     path = session.path
     if ask or path is None:
         path = dialogs.ask_where_to_save(path or usual_path(session))
@@ -84,20 +96,35 @@ def save(workspace: Workspace, *, ask: bool = False) -> None:
     if path:
         session.save(path.resolve())
         session.say(f"Saved {path.name}.")
+        document = session.document
+        if large := [s.id for s in document.strokes if has_oversized_fit(s, document.scan.shape)]:
+            message = (
+                f"Saved {path.name}, but of stroke {large[0]} only the nodes: it is too large."
+            )
+            session.say(f"{message} Split it in two.", problem=True)
 
 
 def usual_path(session: Session) -> Path:
     """NAME.strokes.json beside the scan."""
     scan = session.document.scan
     folder = Path(scan.paths[0]).parent if scan.paths else Path.home()
-    name = "".join("_" if sign in '<>:"/\\|?*' else sign for sign in scan.name)
-    return folder / f"{name}{DOCUMENT_SUFFIX}"
+    return folder / _document_name(scan.name)
 
 
-def mention_saved_work(session: Session) -> None:
-    with suppress(OSError):
-        if session.document.scan.paths and (path := usual_path(session)).is_file():
-            session.say(f"This scan has a document already. To go on with it, open {path.name}.")
+def document_beside(name: str, files: Sequence[str]) -> Path | None:
+    """The document that is called after a scan, among its files or beside their folder."""
+    wanted = name_key(_document_name(name))
+    folder = Path(files[0]).parent
+    for place in (folder, folder.parent) if name == folder.name else (folder,):
+        with suppress(OSError):
+            for path in place.glob("*.json"):
+                if name_key(path.name) == wanted:
+                    return path
+    return None
+
+
+def _document_name(scan_name: str) -> str:
+    return "".join("_" if sign in '<>:"/\\|?*' else sign for sign in scan_name) + DOCUMENT_SUFFIX
 
 
 def _show(workspace: Workspace, document: Document, folder: Path) -> Editor:

@@ -10,7 +10,7 @@ import numpy as np
 from napari.layers import Image, Layer
 from napari.utils.notifications import show_error
 from napari.viewer import Viewer
-from qtpy.QtWidgets import QApplication, QWidget
+from qtpy.QtWidgets import QApplication, QOpenGLWidget, QWidget
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.scan_layers import add_scan_layers
@@ -40,6 +40,12 @@ class Workspace(Reporter):
             workspace = _workspaces[id(viewer)] = cls(viewer)
         return workspace
 
+    @staticmethod
+    def session_in(viewer: Viewer | None) -> Session | None:
+        """The viewer's current session, without starting anything where there is none."""
+        workspace = _workspaces.get(id(viewer))
+        return workspace.current.session if workspace and workspace.current else None
+
     def __init__(self, viewer: Viewer) -> None:
         super().__init__()
         self.viewer = viewer
@@ -51,9 +57,15 @@ class Workspace(Reporter):
         self._put_away: dict[Editor, list[Layer]] = {}
         # Unlike a bound method, a lambda is held strongly: the viewer keeps its workspace alive.
         viewer.layers.events.removed.connect(lambda _: self._close_emptied(), position="last")
+        viewer.layers.events.removing.connect(self._make_canvas_current)
+        viewer.layers.events.removed.connect(self._make_canvas_current, position="first")
         if application := QApplication.instance():
             application.aboutToQuit.connect(self.close)
         self.jobs.run("Warming up", warm_up, lambda _: None, quiet=True)
+
+    def show_widget(self) -> None:
+        dock, _ = self.viewer.window.add_plugin_dock_widget("napari-stroke", "Restore strokes")
+        dock.show()
 
     def add(
         self, scan: Scan, layers: Sequence[Image] = (), document: Document | None = None
@@ -66,6 +78,8 @@ class Workspace(Reporter):
         self.editors.append(editor)
         self.switch_to(editor)
         editor.overlays.resume()
+        if scan.notes:
+            session.say(" ".join(scan.notes), problem=True)
         if is_new or session.camera.window_on_view().is_empty:
             session.camera.show_whole()
         return editor
@@ -96,12 +110,16 @@ class Workspace(Reporter):
     def owner_of(self, layer: Layer) -> Editor | None:
         return next((editor for editor in self.editors if layer in editor.layers), None)
 
-    def remove(self, editor: Editor) -> None:
+    def remove(self, editor: Editor, *, with_scan: bool = False) -> None:
         """End the work on a scan and take its overlays away. Unsaved work can be recovered."""
         self.editors.remove(editor)
         self._put_away.pop(editor, None)
         _reporting(editor.close)
         editor.overlays.close()
+        layers, session = self.viewer.layers, editor.session
+        for layer in (session.band_view, *(session.image_layers if with_scan else ())):
+            if layer in layers and not self.owner_of(layer):
+                layers.remove(layer)
         if editor is self.current:
             self.switch_to(self.editors[-1] if self.editors else None)
         else:
@@ -110,7 +128,7 @@ class Workspace(Reporter):
     def close(self) -> None:
         """Stop every thread and write what is unsaved, because the window is going."""
         self.jobs.close()
-        editors, self.editors, self.current = self.editors, [], None
+        editors, self.editors, self.current, self.window = self.editors, [], None, None
         for editor in editors:
             _reporting(editor.close)
 
@@ -122,6 +140,14 @@ class Workspace(Reporter):
         for layer in list(above):
             if isinstance(layer, Image) and layer not in own and _overlap(layer, editor):
                 layer.visible = False
+
+    def _make_canvas_current(self, _event: Any) -> None:
+        """napari frees a layer's buffers in whichever OpenGL context is current.
+
+        Freeing them in the window's own ends the process when the next layer is painted.
+        """
+        if self.window is not None and (canvas := self.window.findChild(QOpenGLWidget)):
+            canvas.makeCurrent()
 
     def _close_emptied(self) -> None:
         for editor in [editor for editor in self.editors if not editor.layers]:
