@@ -1,10 +1,13 @@
 """Which bands are fitted, and how each is shown."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import tifffile
 from qtpy.QtCore import Qt
 
+import napari_stroke as ns
 from napari_stroke.gui.panels.bands_panel import BandsPanel
 from napari_stroke.gui.plugin import scan_reader
 from napari_stroke.gui.state.opening import open_files
@@ -57,7 +60,7 @@ def test_a_tracing_on_top_is_passed_over_or_pointed_out(hands, name, fitted):
     assert ("would count as seen" in hands.message) == (fitted == name)
 
 
-def test_an_envi_cube_that_is_dropped_on_napari_is_a_scan(hands, tmp_path):
+def test_envi_and_heic_files_that_are_dropped_on_napari_are_scans(hands, tmp_path):
     header = tmp_path / "cube.hdr"
     np.stack([page_image()] * 2).tofile(tmp_path / "cube.img")
     fields = "samples = 300", "lines = 200", "bands = 2", "data type = 1", "interleave = bsq"
@@ -65,5 +68,8 @@ def test_an_envi_cube_that_is_dropped_on_napari_is_a_scan(hands, tmp_path):
     hands.viewer.open(header, plugin="napari-stroke")
     hands.push("Start")
     assert hands.session.scan.wavelengths == (450, 940)
+    heic = Path(__file__).parents[1] / "io" / "scans" / "turned-bar.heic"
+    (layer,) = hands.viewer.open(heic, plugin="napari-stroke")
+    assert layer.data.shape[:2] == ns.read_scan(heic).shape
     (radiance := tmp_path / "sky.hdr").write_text("#?RADIANCE\n")
     assert scan_reader.get_reader(str(radiance)) is None

@@ -12,12 +12,7 @@ from pydantic_core import to_json
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
-from napari_stroke.io.document.schema import (
-    FORMAT,
-    VERSION,
-    CharacterRecord,
-    DocumentRecord,
-)
+from napari_stroke.io.document.schema import FORMAT, VERSION, CharacterRecord, DocumentRecord
 from napari_stroke.io.document.tree import from_record, to_tree
 from napari_stroke.io.reading import AnyPath, read_bytes, shortened, unicode_encoding
 from napari_stroke.limits import MAX_DOCUMENT_BYTES
