@@ -51,3 +51,10 @@ def unfitted(image, strokes, **settings):
     """The scan of `image` and a document that holds these nodes, with stroke ids from 1."""
     scan = as_scan(image)
     return scan, new_document(scan, strokes, Settings(**settings))
+
+
+def clay(shape, seed=0, grain=3):
+    """Bare ground at 150, with a mottling of deviation 8 and noise of deviation 4."""
+    noise = np.random.default_rng(seed).normal(size=(2, *shape))
+    mottle = ndimage.gaussian_filter(noise[0], grain)
+    return 150 + 8 * mottle / mottle.std() + 4 * noise[1]

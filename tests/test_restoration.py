@@ -89,7 +89,7 @@ def test_the_image_is_not_altered():
 
 
 @pytest.mark.parametrize("method", ["adaptive", "paper"])
-def test_a_fit_reads_only_its_surroundings(method, monkeypatch):
+def test_a_fit_reads_a_bounded_sample_once_and_then_only_its_surroundings(method, monkeypatch):
     image = np.full((7100, 7100), 200, np.uint8)  # too large to be searched for its object unasked
     image[2000:2100, 2000:2100] = draw(SHAPE, [HAIRPIN], 4)
     areas, read = [], Scan.read
@@ -99,7 +99,11 @@ def test_a_fit_reads_only_its_surroundings(method, monkeypatch):
         return read(scan, window, bands)
 
     monkeypatch.setattr(Scan, "read", counted)
-    ns.restore(as_scan(image), [np.add(HAIRPIN, 2000)], method)
+    scan = as_scan(image)
+    ns.restore(scan, [np.add(HAIRPIN, 2000)], method)
+    assert sum(areas) < image.size / 6
+    areas.clear()
+    ns.restore(scan, [np.add(HAIRPIN, 2001)], method)
     assert 0 < sum(areas) < 300**2
 
 

@@ -1,6 +1,9 @@
 """Which stretches of a fitted stroke rest on ink."""
 
+import math
+
 import numpy as np
+from scipy import ndimage
 
 from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW, SPEED, frames
@@ -8,37 +11,40 @@ from napari_stroke.fit.levels import CORE_QUANTILE, LEAST_CONTRAST, measure_leve
 from napari_stroke.ink.ink_map import InkMap
 from napari_stroke.ink.numerics import bilinear, quantile
 from napari_stroke.ink.pen import Pen
+from napari_stroke.ink.surface import NEARLY_AS_DARK, Surface, bare_level
 from napari_stroke.model import Doubt, Fit, Floats, Settings, Spline
 from napari_stroke.scan.planes import Plane
 
 _SPACING = 0.3  # between the cross-sections, in pen radii
 _REACH = 20  # sections on each side that tell how dark the ink is hereabouts
-_SEEN = 0.4  # of that ink's contrast; the roughness adds to it
+_SEEN = 0.43  # of that ink's contrast; the roughness adds to it
+_ROUGHEST = 0.3  # on a dot or a stub, more is the blot's own edge
 _FAINTEST = 0.4  # of the whole stroke's contrast
 _FULL_VOTE = 0.3  # the margin, as a share of the contrast, at which a section is sure
 _INERTIA = 1.5  # a stretch must outweigh twice this many sections, so that a speck flips nothing
-# The mottling of bare ground looks like ink here and there. A stroke that is patchy and faint, or
-# the first of its ink, must stand out from it by so many deviations: overall, or in its best part.
-_PATCHY, _FAINT = 0.6, 0.7
-_SURE_OVERALL, _SURE_IN_PART = 3.5, 4.0
-_LEAST_DEVIATION = 0.15  # of the ink's contrast; a flat backdrop says nothing of the clay
+# Bare clay looks like ink here and there, so a stroke must stand out from the surface's mottling.
+_PLAIN = 7.0  # deviations of it at which a stretch is seen, whatever the rest of the stroke shows
+_STEADINESS = 0.4  # of a deviation is added for each by which it differs from its own flanks
+_CREDIBLE = 0.5  # the most mottling, as a share of the neighbours' ink, at which they can vouch
+_BEST_PART = 0.7  # the quantile that speaks for a stroke, of which much may be lost
+_LEAST_DEVIATION = 0.15  # of the ink's contrast; flat flanks say nothing of the clay
 _LITTLE_INK = 0.5  # a stroke with less of its length seen is doubtful
 _AT_A_LIMIT = 0.15  # and so is one with more of its length at a limit of the radius
 
 
 def judge(
-    spline: Spline, ink: InkMap, pen: Pen, limits: tuple[float, float], settings: Settings
+    spline: Spline,
+    ink: InkMap,
+    pen: Pen,
+    surface: Surface,
+    limits: tuple[float, float],
+    settings: Settings,
 ) -> Fit:
     """Add evidence and doubts to a spline. The `limits` of its radius are in pixels."""
-    radius = pen.radius / ink.grid.cell
-    t, table = _sections(ink.grid.to_cells(spline.control), _SPACING * radius)
-    support, darkness = _support(ink.values, table, radius)
-    is_patchy = np.count_nonzero(support > 0) < _PATCHY * len(t)
-    is_suspect = (is_patchy and darkness < _FAINT) or not pen.is_known
-    if is_suspect and _is_chance(ink.values, table, radius):
-        support[:] = -1
-    cells = np.clip(table[:, :2].round().astype(int), 0, np.subtract(ink.known.shape, 1))
-    support[~ink.known[*cells.T]] = -1
+    # A worn stroke's survey can be far wider than what was fitted.
+    pen = pen._replace(radius=min(pen.radius, max(float(np.median(spline.control[:, 2])), 0.5)))
+    t, table = _sections(ink.grid.to_cells(spline.control), _SPACING * pen.radius / ink.grid.cell)
+    support = _weigh(table, ink, pen, surface)
 
     doubts: list[Doubt] = []
     if np.count_nonzero(support > 0) < _LITTLE_INK * len(t):
@@ -48,6 +54,27 @@ def judge(
     if np.count_nonzero(at_a_limit) > _AT_A_LIMIT * len(t):
         doubts.append("radius at a limit")
     return Fit(spline, _stretches_below_zero(t, support), tuple(doubts), settings)
+
+
+def _weigh(table: Floats, ink: InkMap, pen: Pen, surface: Surface) -> Floats:
+    """For each frame, above 0 if it shows ink."""
+    radius = pen.radius / ink.grid.cell
+    levels = measure_levels(ink.values, table[::2].copy(), radius)
+    cores, means = _across(ink.values, table)
+    bare = pen.weights @ surface.ground_at(ink.grid.to_pixels(table[:, :2]))
+    ground = bare_level(levels.ground.repeat(2)[: len(table)], bare, max(_best(cores - bare), 1.0))
+    support = _support(cores - ground, min(levels.roughness, _ROUGHEST))
+
+    mottling = surface.mottling(pen.weights, pen.radius)
+    if not (pen.is_known and mottling < _CREDIBLE and _best(means - ground) > NEARLY_AS_DARK):
+        # Clay beside a hole stands above that flank, but not above the bare surface.
+        heights = means - np.maximum(ground, bare)
+        credit = _STEADINESS * max(_over_flanks(ink.values, table, radius), 0)
+        if not surface.is_ink(_best(heights), pen.weights, pen.radius, credit):
+            steady = ndimage.median_filter(heights, 5, mode="nearest")
+            support = np.minimum(support, steady - _PLAIN * mottling)
+    cells = np.clip(table[:, :2].round().astype(int), 0, np.subtract(ink.known.shape, 1))
+    return np.where(ink.known[*cells.T], support, -1.0)
 
 
 @compiled
@@ -77,26 +104,36 @@ def _stretches_below_zero(t: Floats, values: Floats) -> tuple[tuple[float, float
     return tuple(zip(bounds[::2], bounds[1::2], strict=True))
 
 
+def _best(values: Floats) -> float:
+    return quantile(values, _BEST_PART, np.empty_like(values))
+
+
 @compiled
-def _support(ink: Plane, table: Floats, pen: float) -> tuple[Floats, float]:
-    """For each frame, above 0 if it shows ink; and the contrast of the stroke's best quarter."""
-    count = len(table)
-    levels = measure_levels(ink, table[::2].copy(), pen)
-    cores, lanes, scratch = np.zeros(count), np.zeros(7), np.zeros(count + 7)
-    for index in range(count):
+def _across(ink: Plane, table: Floats) -> tuple[Floats, Floats]:
+    """The level of the darker part of each section, and its mean."""
+    cores, means = np.zeros(len(table)), np.zeros(len(table))
+    lanes, scratch = np.zeros(7), np.zeros(7)
+    for index in range(len(table)):
         frame = table[index]
         for lane in range(7):
             offset = (lane - 3) / 3 * 0.7 * frame[RADIUS]
             row, column = frame[ROW] - frame[RIGHT] * offset, frame[COLUMN] + frame[DOWN] * offset
             lanes[lane] = bilinear(ink, row, column)
-        cores[index] = quantile(lanes, CORE_QUANTILE, scratch) - levels.ground[index // 2]
-    darkness = quantile(cores, 0.75, scratch)
-    overall = max(darkness, LEAST_CONTRAST)
+            means[index] += lanes[lane] / 7
+        cores[index] = quantile(lanes, CORE_QUANTILE, scratch)
+    return cores, means
+
+
+@compiled
+def _support(cores: Floats, roughness: float) -> Floats:
+    """For each section, above 0 if its height over the ground is that of the ink near it."""
+    count, scratch = len(cores), np.zeros(len(cores))
+    overall = max(quantile(cores, 0.75, scratch), LEAST_CONTRAST)
     votes = np.zeros(count)
     for index in range(count):
         near = cores[max(index - _REACH, 0) : index + _REACH + 1]
         contrast = max(quantile(near, 0.75, scratch), _FAINTEST * overall)
-        excess = cores[index] - _SEEN * contrast - levels.roughness * overall
+        excess = cores[index] - _SEEN * contrast - roughness * overall
         votes[index] = min(max(excess / (_FULL_VOTE * contrast), -1.0), 1.0)
     # Each section hears what lies before and behind it, as in a hidden Markov model.
     support = votes.copy()
@@ -106,14 +143,14 @@ def _support(ink: Plane, table: Floats, pen: float) -> tuple[Floats, float]:
         behind = min(max(behind + votes[count - index], -_INERTIA), _INERTIA)
         support[index] += before
         support[count - 1 - index] += behind
-    return support, darkness
+    return support
 
 
 @compiled
-def _is_chance(ink: Plane, table: Floats, pen: float) -> bool:
-    """Whether the stroke differs from its flanks no more than they differ among themselves."""
+def _over_flanks(ink: Plane, table: Floats, pen: float) -> float:
+    """How far the whole stroke stands above both flanks, in the deviations that chance gives."""
     count = len(table)
-    excess, noise, strips = np.zeros(count), np.zeros(3 * count), np.zeros(5)
+    noise, strips = np.zeros(3 * count), np.zeros(5)
     over_left = over_right = 0.0
     for index in range(count):
         frame = table[index]
@@ -125,7 +162,6 @@ def _is_chance(ink: Plane, table: Floats, pen: float) -> bool:
                 row = frame[ROW] - frame[RIGHT] * offset
                 strips[strip + 2] += bilinear(ink, row, frame[COLUMN] + frame[DOWN] * offset) / 3
         # The sherd's rim stands out from one flank; a stroke, from both.
-        excess[index] = strips[2] - max(strips[1], strips[3])
         over_left += strips[2] - strips[1]
         over_right += strips[2] - strips[3]
         noise[3 * index] = abs(strips[0] - strips[1])
@@ -134,8 +170,5 @@ def _is_chance(ink: Plane, table: Floats, pen: float) -> bool:
     scratch = np.zeros(3 * count)
     # A low quantile passes over stains and neighbours; for normal noise it is 0.545 deviations.
     deviation = max(quantile(noise, 0.3, scratch) / 0.545, _LEAST_DEVIATION)
-    independent = 1 + count * _SPACING / 2  # stretches a pen's width long
-    return (
-        min(over_left, over_right) / count * independent**0.5 < _SURE_OVERALL * deviation
-        and quantile(excess, 0.75, scratch) < _SURE_IN_PART * deviation
-    )
+    independent = count * _SPACING / 2  # stretches a pen's width long
+    return min(over_left, over_right) / count * math.sqrt(independent) / deviation

@@ -1,23 +1,37 @@
 """Which strokes lie near which, and what their surveys show."""
 
+from dataclasses import replace
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from napari_stroke.ink.pen import Pen
 from napari_stroke.ink.pen.along_strokes import judge_pen
-from napari_stroke.ink.pen.cross_sections import Survey, survey_stroke
-from napari_stroke.model import Document, Stroke, Window
+from napari_stroke.ink.pen.blots import Blot, find_blot, survey_on
+from napari_stroke.ink.pen.cross_sections import Survey, survey_at_radius
+from napari_stroke.ink.surface import Surface, surface_near
+from napari_stroke.model import Document, Floats, Node, Rim, Stroke, Window
 from napari_stroke.model.nearby import NearbyStrokes
+from napari_stroke.model.polyline import resampled
 from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
 
-_ADVISERS = 31  # the nearest strokes, which have a say in a stroke's pen
+ADVISERS = 31  # the nearest strokes, which have a say in a stroke's pen
+_BLIND_RADIUS = 4.0  # px, for a first stroke that lies wholly off the object
 _MOST_REMEMBERED = 20_000
 
-# A survey depends on a stroke's own nodes alone. Remembering them makes a drag among many
-# strokes cost no more than on an empty document.
-_surveys: WeakKeyDictionary[Scan, dict[object, Survey]] = WeakKeyDictionary()
+
+class _Look(NamedTuple):
+    """What lies under a stroke's own nodes. Only a single click has a `blot`."""
+
+    surface: Surface
+    survey: Survey
+    blot: Blot | None
+
+
+# Remembering them makes a drag among many strokes cost no more than on an empty document.
+_looks: WeakKeyDictionary[Scan, dict[object, _Look]] = WeakKeyDictionary()
 
 
 class Neighbourhood:
@@ -25,18 +39,18 @@ class Neighbourhood:
 
     def __init__(self, bands: Bands, document: Document) -> None:
         self._bands, self._settings = bands, document.settings
-        self._remembered = _surveys.setdefault(bands.scan, {})
+        self._remembered = _looks.setdefault(bands.scan, {})
         if len(self._remembered) > _MOST_REMEMBERED:
-            self._remembered = _surveys[bands.scan] = {}
-        self.surveyed: dict[int, Survey] = {}
+            self._remembered = _looks[bands.scan] = {}
+        self.surveyed: dict[int, _Look] = {}
         self._strokes = NearbyStrokes(document.kept, bands.scan.shape)
         self._nearest: dict[int, list[Stroke]] = {}
 
     def nearest(self, stroke: Stroke) -> list[Stroke]:
         """The other strokes that lie nearest."""
         if stroke.id not in self._nearest:
-            found = self._strokes.nearest(stroke.bounds, _ADVISERS + 1)
-            self._nearest[stroke.id] = [s for s in found if s.id != stroke.id][:_ADVISERS]
+            found = self._strokes.nearest(stroke.bounds, ADVISERS + 1)
+            self._nearest[stroke.id] = [s for s in found if s.id != stroke.id][:ADVISERS]
         return self._nearest[stroke.id]
 
     def within(self, stroke: Stroke, distance: float) -> list[Stroke]:
@@ -45,15 +59,25 @@ class Neighbourhood:
         return [other for other in found if other.id != stroke.id]
 
     def survey(self, stroke: Stroke) -> Survey:
-        if stroke.id not in self.surveyed:
-            radius = self.given_radius(stroke)
-            key = stroke.points.tobytes(), self._bands.chosen, radius
-            if key not in self._remembered:
-                self._remembered[key] = survey_stroke(self._bands, stroke.points, radius)
-            self.surveyed[stroke.id] = self._remembered[key]
-        return self.surveyed[stroke.id]
+        return self._look(stroke).survey
+
+    def surface(self, stroke: Stroke) -> Surface:
+        return self._look(stroke).surface
+
+    def is_blot(self, stroke: Stroke) -> bool:
+        """Whether it is one click in a patch of ink, which owes its size to no other stroke."""
+        return self._look(stroke).blot is not None
+
+    def filling(self, stroke: Stroke) -> Stroke:
+        """The stroke to fit: for a click in a blot, one with nodes along the blot's middle."""
+        blot = self._look(stroke).blot
+        if blot is None or stroke.nodes[0].pinned:
+            return stroke
+        return replace(stroke, nodes=tuple(Node(*point) for point in blot.path.tolist()))
 
     def pen(self, stroke: Stroke) -> Pen:
+        if blot := self._look(stroke).blot:
+            return blot.pen
         pen = judge_pen(self.survey(stroke), [self.survey(s) for s in self.nearest(stroke)])
         return pen._replace(radius=self.given_radius(stroke) or pen.radius)
 
@@ -63,3 +87,40 @@ class Neighbourhood:
         if len(radii) == len(stroke.nodes):
             return max(float(np.median(radii)), 0.5)
         return self._settings.pen_width / 2 if self._settings.pen_width else None
+
+    def _look(self, stroke: Stroke) -> _Look:
+        if stroke.id not in self.surveyed:
+            radius = self.given_radius(stroke)
+            key = (
+                stroke.points.tobytes(),
+                self._bands.chosen,
+                self._bands.rim,
+                radius,
+            )
+            if key not in self._remembered:
+                self._remembered[key] = _look_under(self._bands, stroke, radius)
+            self.surveyed[stroke.id] = self._remembered[key]
+        return self.surveyed[stroke.id]
+
+
+def _look_under(bands: Bands, stroke: Stroke, radius: float | None) -> _Look:
+    surface = surface_near(bands, stroke.points)
+    points = _on_the_object(bands.rim, stroke.points)
+    if not len(points):
+        unseen = survey_at_radius(bands, stroke.points, radius or _BLIND_RADIUS)
+        return _Look(surface, unseen._replace(clarity=0.0, strength=0.0), None)
+    if radius:
+        return _Look(surface, survey_at_radius(bands, points, radius), None)
+    if len(points) == 1 and (blot := find_blot(bands, surface, points[0])):
+        return _Look(surface, survey_at_radius(bands, blot.path, blot.pen.radius), blot)
+    return _Look(surface, survey_on(surface, bands, points), None)
+
+
+def _on_the_object(rim: Rim | None, points: Floats) -> Floats:
+    """The longest part of the line through `points` that lies within the `rim`; perhaps none."""
+    if rim is None or rim.covers(points).all():
+        return points
+    line = resampled(points, 2.0)
+    on = rim.covers(line)
+    runs = np.split(np.arange(len(line)), np.flatnonzero(np.diff(on)) + 1)
+    return line[max((run[on[run]] for run in runs), key=len)]

@@ -100,7 +100,7 @@ class _Job:
         for stroke in strokes:
             check_nodes(stroke, scan.shape)
         self._document, self._settings = document, document.settings
-        self._bands = Bands(scan, document.settings.bands)
+        self._bands = Bands(scan, document.settings.bands, document.rim)
         self._ids = {stroke.id for stroke in strokes}
         self._around = Neighbourhood(self._bands, document)
         self._drafts: dict[int, Draft] = {}
@@ -141,7 +141,9 @@ class _Job:
     def _draft(self, strokes: Sequence[Stroke], each: _Map) -> None:
         def draft(stroke: Stroke) -> Draft:
             pen, given = self._around.pen(stroke), self._around.given_radius(stroke)
-            return passes.draft(self._bands, stroke, pen, given, self._settings)
+            return passes.draft(
+                self._bands, self._around.filling(stroke), pen, given, self._settings
+            )
 
         missing = list({s.id: s for s in strokes if s.id not in self._trails}.values())
         self._survey(missing, each)
@@ -150,11 +152,13 @@ class _Job:
 
     def _finish(self, stroke: Stroke) -> Fit:
         trails = self._trails_near(stroke)
-        return passes.finish(self._drafts.pop(stroke.id), *trails, self._settings)
+        surface = self._around.surface(stroke)
+        return passes.finish(self._drafts.pop(stroke.id), *trails, surface, self._settings)
 
     def _near(self, stroke: Stroke) -> tuple[list[Stroke], list[Stroke]]:
         reach = passes.MARGIN * mean_radius(self._trails[stroke.id].moments)
-        return self._around.nearest(stroke), self._around.within(stroke, reach)
+        nearest = [] if self._around.is_blot(stroke) else self._around.nearest(stroke)
+        return nearest, self._around.within(stroke, reach)
 
     def _trails_near(self, stroke: Stroke) -> tuple[list[Trail], list[Trail]]:
         nearest, touching = self._near(stroke)
@@ -169,9 +173,8 @@ class _Job:
 
     def _fit_paper(self, stroke: Stroke) -> Fit:
         spline, pen = self.history(stroke).splines[-1], self._around.pen(stroke)
-        margin = passes.MARGIN * pen.radius + spline.control[:, 2].max()
-        ink = passes.ink_round(self._bands, stroke, pen, margin)
+        ink = passes.ink_under(self._bands, stroke, spline, pen)
         limits = descent.radius_limits(
             self._settings.paper, descent.scale_of(self._settings.paper, pen)
         )
-        return judge(spline, ink, pen, limits, self._settings)
+        return judge(spline, ink, pen, self._around.surface(stroke), limits, self._settings)

@@ -13,7 +13,7 @@ from napari_stroke.model.settings import Settings
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.window import Window
 
-Doubt = Literal["little ink", "radius at a limit"]
+Doubt = Literal["little ink", "radius at a limit", "evidence out of date"]
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from napari_stroke.fit.iterations import FitHistory
 from napari_stroke.fit.levels import measure_levels
 from napari_stroke.ink.ink_map import InkMap, read_ink_map
 from napari_stroke.ink.pen import Pen
+from napari_stroke.ink.surface import Surface
 from napari_stroke.model import Fit, Floats, Settings, Spline, Stroke, Window
 from napari_stroke.scan.planes import Bands
 
@@ -69,6 +70,11 @@ def ink_round(bands: Bands, stroke: Stroke, pen: Pen, margin: float) -> InkMap:
     return read_ink_map(bands, window, pen.weights, cell)
 
 
+def ink_under(bands: Bands, stroke: Stroke, spline: Spline, pen: Pen) -> InkMap:
+    """The ink map on which to judge a `spline` that was fitted on another."""
+    return ink_round(bands, stroke, pen, MARGIN * pen.radius + spline.control[:, 2].max())
+
+
 def draft(
     bands: Bands, stroke: Stroke, pen: Pen, given_radius: float | None, settings: Settings
 ) -> Draft:
@@ -78,7 +84,7 @@ def draft(
     guide = make_guide(stroke, ink.grid, radius)
     slack = _GIVEN_SLACK if given_radius else _DRAFT_SLACK
     alone = np.zeros((0, 3))
-    problem = Problem(ink.values, alone, guide, Nib(radius), slack, _stiffness(settings))
+    problem = Problem(ink.values, ink.known, alone, guide, Nib(radius), slack, _stiffness(settings))
     steps, amounts = refine(problem, guide.polyline)
     table = frames(steps[-1], 2)
     trail = Trail(
@@ -88,14 +94,18 @@ def draft(
 
 
 def finish(
-    own: Draft, nearest: Sequence[Trail], touching: Sequence[Trail], settings: Settings
+    own: Draft,
+    nearest: Sequence[Trail],
+    touching: Sequence[Trail],
+    surface: Surface,
+    settings: Settings,
 ) -> Fit:
     """Fit again with the width of the `nearest` strokes in mind, and under those `touching`."""
     problem, steps = _finished(own, nearest, touching, settings)
     pen = problem.nib.radius * own.ink.grid.cell
     held = [node.radius for node in own.stroke.nodes if node.radius]
     limits = (0.0, math.inf) if held else (THINNEST * pen, THICKEST * pen)
-    return judge(_spline(own, steps[-1]), own.ink, own.pen._replace(radius=pen), limits, settings)
+    return judge(_spline(own, steps[-1]), own.ink, own.pen, surface, limits, settings)
 
 
 def history(
@@ -122,7 +132,9 @@ def _finished(
         slack = _FINISH_SLACK * nib.freedom**3
     nib = nib._replace(radius=nib.radius / own.ink.grid.cell)
     discs = own.ink.grid.to_cells(np.concatenate([np.zeros((0, 3)), *(t.discs for t in touching)]))
-    problem = Problem(own.ink.values, discs, own.guide, nib, slack, _stiffness(settings))
+    problem = Problem(
+        own.ink.values, own.ink.known, discs, own.guide, nib, slack, _stiffness(settings)
+    )
     return problem, refine(problem, own.steps[-1])[0]
 
 

@@ -26,7 +26,7 @@ from napari_stroke.fit.frames import DOWN, RADIUS, RIGHT, Weights, basis, frames
 from napari_stroke.fit.levels import Levels, measure_levels
 from napari_stroke.ink.numerics import bilinear
 from napari_stroke.model import Floats
-from napari_stroke.scan.planes import Plane
+from napari_stroke.scan.planes import Mask, Plane
 
 TERMS = ("ink edges", "nodes", "bending", "width")
 _EDGES, _NODES, _BENDING, _WIDTH = range(4)
@@ -60,6 +60,8 @@ class Problem(NamedTuple):
     Attributes
     ----------
     ink : (rows, columns) ndarray
+    known : (rows, columns) ndarray of bool
+        Where the ink map has data.
     neighbours : (n, 3) ndarray
         The discs of the other strokes.
     guide : Guide
@@ -72,6 +74,7 @@ class Problem(NamedTuple):
     """
 
     ink: Plane
+    known: Mask
     neighbours: Floats
     guide: Guide
     nib: Nib
@@ -120,7 +123,8 @@ def linearise(
     """The normal equations near `control`, the energy of each of `TERMS`, and as in `refine`."""
     pen, spans = problem.nib.radius, len(control) - 3
     table = frames(control, 2)
-    depth = np.full(problem.ink.shape, -pen, np.float32)
+    # Off the object there is no edge to find, just as inside another stroke.
+    depth = np.where(problem.known, np.float32(-pen), np.float32(pen))
     paint_depth(depth, problem.neighbours)
     paint_depth(depth, table)
     edges = find_edges(problem.ink, depth, table, levels, pen, reach * pen)

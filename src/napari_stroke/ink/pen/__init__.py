@@ -15,7 +15,7 @@ class Pen(NamedTuple):
     weights : (bands,) ndarray
         The mix of bands in which ink is higher than the ground: by 1, where nodes have shown it.
     is_known : bool
-        Enough clear ink was seen to be sure that this is ink, and not the ground's mottling.
+        This ink has been told from the ground already, as by other strokes.
     """
 
     radius: float

@@ -24,7 +24,7 @@ _CONVINCING = 8.0  # the strength at which a survey may contradict them
 
 def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     """Trust a long, clear stroke's own survey; lean on the `others` for a short or worn one."""
-    radii, differences, covariances, _, strengths, _ = zip(own, *others, strict=True)
+    radii, differences, _, covariances, _, strengths, _ = zip(own, *others, strict=True)
     votes = np.minimum(strengths, _LOUDEST) + 1e-9
     # A survey that took the backdrop for ground has a huge contrast, which would swamp the mean.
     contrasts = np.abs(differences).max(axis=1) + 1e-300
@@ -40,9 +40,11 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     is_same_ink = (
         not others or own.difference @ discriminant(theirs, covariance, _SHRINKAGE) > _SAME_INK
     )
+    is_known = sum(strengths[1:]) > _CONVINCING
     if not is_same_ink:
         # Either another ink, such as red or light, or no ink at all.
         difference, trust = theirs, float(is_convincing or votes[0] > 0.5)
+        is_known &= not trust
     difference += trust * (own.difference - difference)
     covariance += trust * (own.covariance - covariance)
     weights = discriminant(difference, covariance, _SHRINKAGE)
@@ -56,7 +58,7 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
             trust = 1.0
         elif not (is_same_ink and is_clear):
             trust = 0.0
-    return Pen(usual_radius * ratio**trust, weights, sum(strengths) > _CONVINCING)
+    return Pen(usual_radius * ratio**trust, weights, is_known)
 
 
 def _median(values: Floats, votes: Floats) -> float:

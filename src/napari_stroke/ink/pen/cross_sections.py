@@ -37,6 +37,8 @@ class Survey(NamedTuple):
         Half the width of the ink, in pixels.
     difference : (bands,) ndarray
         Ink minus ground.
+    ground : (bands,) ndarray
+        The level of the flanks.
     covariance : (bands, bands) ndarray
         The scatter of ink and of ground about their own means.
     clarity : float
@@ -49,40 +51,49 @@ class Survey(NamedTuple):
 
     radius: float
     difference: Floats
+    ground: Floats
     covariance: Floats
     clarity: float
     strength: float
     at_ends: float
 
 
-def survey_stroke(bands: Bands, points: Floats, radius: float | None = None) -> Survey:
+def survey_stroke(bands: Bands, points: Floats, bare: Floats) -> Survey:
     """Find the bar, dark or light, that best matches cross-sections along (row, column) `points`.
 
-    A `radius` that is given is not searched for.
+    `bare` is each band's level where the surface there has no ink.
     """
-    along = arc_lengths(points)
-
-    def survey(radii: Floats) -> tuple[Survey, float]:
-        reach = (2 + _SLIP) * radii[-1] + 1
-        window = Window.around(points, reach).overlap(bands.whole)
-        pixels = bands.read(Grid(window)).values
-        step = 0.5 if radii[-1] < 13 else 1.0
-        sections = _cross_sections(pixels, points - window[:2], along, int(reach / step), step)
-        return _read_sections(sections, radii / step, step, along[-1])
-
-    if radius is not None:
-        return survey(np.array([radius]))[0]._replace(radius=radius)
     # The search widens only while it must, so a thin pen reads a small window.
-    widest, found = max(along[-1] / 8, _FIRST_WIDEST), None
+    widest, found = max(arc_lengths(points)[-1] / 8, _FIRST_WIDEST), None
     while True:
-        wider, best = survey(_RADII[: _RADII.searchsorted(widest, "right")])
+        wider, best = _best_of(bands, points, _RADII[: _RADII.searchsorted(widest, "right")])
         if found is None or _replaces(wider, found):
             found = wider
         at_the_top = found is wider and best >= 0.6 * widest
         # With no bar in view, the nodes may yet lie deep inside a broad one.
-        if not (at_the_top or found.clarity < _NO_BAR) or widest >= _RADII[-1]:
+        departure = np.abs(found.ground + found.difference - bare).max()
+        is_inside = found.clarity < _NO_BAR and departure > _BROAD / 2 * _variation(found)
+        if not (at_the_top or is_inside) or widest >= _RADII[-1]:
             return found
         widest *= 2
+
+
+def survey_at_radius(bands: Bands, points: Floats, radius: float) -> Survey:
+    """As `survey_stroke`, where the pen's radius is known."""
+    return _best_of(bands, points, np.array([radius], float))[0]._replace(radius=radius)
+
+
+def _best_of(bands: Bands, points: Floats, radii: Floats) -> tuple[Survey, float]:
+    along, reach = arc_lengths(points), (2 + _SLIP) * radii[-1] + 1
+    window = Window.around(points, reach).overlap(bands.whole)
+    pixels = bands.read(Grid(window)).values
+    step = 0.5 if radii[-1] < 13 else 1.0
+    sections = _cross_sections(pixels, points - window[:2], along, int(reach / step), step)
+    return _read_sections(sections, radii / step, step, along[-1])
+
+
+def _variation(survey: Survey) -> float:
+    return float(np.max(np.abs(survey.difference) + np.sqrt(np.abs(survey.covariance.diagonal()))))
 
 
 def _replaces(wider: Survey, narrower: Survey) -> bool:
@@ -90,9 +101,9 @@ def _replaces(wider: Survey, narrower: Survey) -> bool:
     if wider.radius < 2 * narrower.radius and wider.clarity > 0.8 * narrower.clarity:
         return True
     # Inside a broad stroke all is ink, and nothing varies much. Nor do its two flanks.
-    variation = np.abs(narrower.difference) + np.sqrt(np.abs(narrower.covariance.diagonal()))
     unevenness = 1.5 * math.sqrt(np.abs(wider.covariance).max())
-    return np.abs(wider.difference).max() > _BROAD * max(variation.max(), unevenness, wider.at_ends)
+    variation = max(_variation(narrower), unevenness, wider.at_ends)
+    return np.abs(wider.difference).max() > _BROAD * variation
 
 
 @compiled
@@ -169,7 +180,8 @@ def _read_sections(
     clarity = contrast / math.sqrt(abs(noise) + 1e-9)
     half_width = _half_width(_mixed(sections, weights), middles, radius) * step
     strength = (length / half_width + 2) * min(clarity / _CLEAR, 1.0) ** 2
-    return Survey(half_width, difference, covariance, clarity, strength, at_ends), radius * step
+    survey = Survey(half_width, difference, ground, covariance, clarity, strength, at_ends)
+    return survey, radius * step
 
 
 @compiled

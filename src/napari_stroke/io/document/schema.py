@@ -58,7 +58,7 @@ class NodeRecord(Record):
 class FitRecord(Record):
     settings: Annotated[int, Field(ge=0)]  # an index into the document's fit_settings
     inferred: tuple[tuple[float, float], ...]
-    doubts: tuple[Literal["little ink", "radius at a limit"], ...]
+    doubts: tuple[Literal["little ink", "radius at a limit", "evidence out of date"], ...]
     control: Annotated[
         list[tuple[Coordinate, Coordinate, Coordinate]],
         Field(min_length=4, max_length=limits.MAX_CONTROL_POINTS),
