@@ -18,6 +18,7 @@ from napari_stroke.gui import dialogs, keyboard
 from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.plugin import node_reader
 from napari_stroke.gui.state.jobs import Jobs
+from napari_stroke.gui.state.reporter import Reporter
 from napari_stroke.io.nodes.node_rows import characters_from_points
 from tests.gui.hands import BAR, CONTROL, PLAIN, SHIFT
 
@@ -167,7 +168,7 @@ def test_jobs_and_their_pools_have_large_stacks_where_the_default_is_small(qtbot
     libc.pthread_attr_setstacksize(small, ctypes.c_size_t(512 * 1024))
     assert libc.pthread_setattr_default_np(small) == 0
     try:
-        jobs, sizes = Jobs(), []
+        jobs, sizes = Jobs(Reporter()), []
         jobs.run("Measuring", work, sizes.extend)
         qtbot.waitUntil(lambda: jobs.idle)
         jobs.close()

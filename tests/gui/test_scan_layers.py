@@ -62,6 +62,19 @@ def test_a_scale_with_a_unit_is_the_pixel_size():
     assert scan_from_layers([Image(BANDS[0], scale=(2, 2))]).info.pixel_size is None
     layer = Image(BANDS[0], scale=(25, 25), units=("um", "um"))
     assert scan_from_layers([layer]).info.pixel_size == pytest.approx(0.025)
+    for dpi in 72, 96:
+        layer = Image(BANDS[0], scale=(1 / dpi, 1 / dpi), units=("inch", "inch"))
+        assert scan_from_layers([layer]).info.pixel_size is None
+
+
+@pytest.mark.parametrize("dtype", [np.int16, np.float32])
+def test_a_file_that_napari_opened_keeps_its_no_data_value(dtype, viewer, tmp_path):
+    array = np.tile(BANDS[0], (8, 6)).astype(dtype)
+    array[:9, :9] = -9999
+    tifffile.imwrite(tmp_path / "a.tif", array, extratags=[(42113, "s", 0, "-9999")])
+    scan = scan_from_layers(viewer.open(tmp_path / "a.tif", plugin="napari"))
+    np.testing.assert_array_equal(pixels_of(scan), pixels_of(read_scan(tmp_path / "a.tif")))
+    assert not (pixels_of(scan) == -9999).any()
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from napari_stroke.gui.canvas.tools.rim_tool import RimTool
 from napari_stroke.gui.state import closing, commands, opening
 
 
@@ -16,6 +17,7 @@ class Action(NamedTuple):
     run: Callable[[Any], object] | None = None  # None if the button's panel does the work
     # Raises a `StrokeError` that says what is missing. The button is then off, and the key says so.
     needs: Callable[[Any], object] = lambda _subject: None
+    waits: bool = False  # for the search for the object
 
 
 # napari has these keys on Labels and Shapes layers, and keeps them on those of the user's own.
@@ -24,6 +26,7 @@ SHARED_KEYS = {"Enter", "Shift+Enter", "Esc", "Ctrl+Z", "Ctrl+Shift+Z"}
 OVERRIDING_KEYS = {"Ctrl+S", "Ctrl+Shift+S", "Ctrl+Y"}
 
 _on_scan = partial(Action, needs=opening.current_session)
+_with_object = partial(Action, waits=True)
 _on_character = partial(Action, needs=commands.selected_character)
 _on_suggestions = partial(Action, needs=commands.suggestions)
 _on_stroke = partial(Action, needs=commands.in_hand)
@@ -88,12 +91,37 @@ DELETE_STROKE = _on_stroke(
 REFIT = _on_stroke("Refit", "Fit the stroke again, with the present settings")
 REFIT_ALL = Action("Refit all", "Fit every stroke of the document again, with the present settings")
 
+# The object
+ADD_TO_OBJECT = _with_object(
+    "Add to it…",
+    "Click a part that was left out, or drag round it",
+    run=lambda session: session.use(RimTool(session, adds=True)),
+)
+TAKE_FROM_OBJECT = _with_object(
+    "Take from it…",
+    "Click a shadow, ruler or hole, or drag round it",
+    run=lambda session: session.use(RimTool(session, adds=False)),
+)
+DROP_OBJECT = Action(
+    "Drop the rim", "Count the whole scan as surface", "", commands.drop_object, commands.needs_rim
+)
+RESET_OBJECT = Action(
+    "Reset",
+    "Go back to the rim that was found",
+    "",
+    commands.reset_object,
+    commands.needs_corrections,
+)
+REFIT_AT_RIM = Action("Refit at the rim", "Fit again the strokes where the rim has changed")
+
 # Suggestions
-SUGGEST = Action("Suggest in view", "Find strokes here. Your own teach it the ink", "Shift+S")
-SUGGEST_IN_BOX = Action("In a region…", "Find strokes in a box that you drag")
+SUGGEST = _with_object("Suggest in view", "Find strokes here. Your own teach it the ink", "Shift+S")
+SUGGEST_IN_BOX = _with_object("In a region…", "Find strokes in a box that you drag")
 ACCEPT_ALL = _on_suggestions("Accept all", "Accept those left", "Shift+G", commands.accept_all)
 REJECT_ALL = _on_suggestions("Reject all", "Reject those left", "Shift+D", commands.reject_all)
-REUSE = _on_character("Reuse this letter…", "Copy it onto the example you click next", "Shift+C")
+REUSE = _on_character(
+    "Reuse this letter…", "Copy it onto the example you click next", "Shift+C", waits=True
+)
 
 # Bands and exports
 RANK_BANDS = Action("Rank", "Measure how well each band shows the strokes so far")

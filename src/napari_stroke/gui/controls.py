@@ -54,7 +54,7 @@ class Button(QPushButton):
             focus.clearFocus()  # what was typed there counts only once it is left
         with self._subject.reporting():
             self.action.needs(self._subject)
-            self._run()
+            self._subject.when_ready(self._run) if self.action.waits else self._run()
 
     def _enable(self) -> None:
         try:

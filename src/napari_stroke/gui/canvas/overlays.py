@@ -33,6 +33,7 @@ class Overlays(QObject):
         self._resting: Strokes = {}
         self._resting_characters: list[Character] = []
         self._resting_beside: Strokes = {}
+        self._rim = session.document.rim
         session.changed.connect(self._draw)
         session.tool_changed.connect(self._on_tool)
         session.previewed.connect(self._preview)
@@ -179,6 +180,8 @@ class Overlays(QObject):
 
     def _draw(self) -> None:
         resting_changed, in_hand = self._find_resting(), self._in_hand()
+        if self._rim is not self.session.document.rim:
+            self._rim, resting_changed = self.session.document.rim, True
         for view in self.views:
             if view.in_hand:
                 view.draw(in_hand)

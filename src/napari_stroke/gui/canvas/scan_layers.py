@@ -15,6 +15,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.scan_display import contrast_limits, display_levels
 from napari_stroke.io.export_mark import is_export
 from napari_stroke.io.scans.fingerprint import pixel_fingerprint
+from napari_stroke.io.scans.pixel_size import size_in_millimetres
 from napari_stroke.io.scans.scan_file import read_scan, scan_name
 from napari_stroke.model import Floats, Window
 from napari_stroke.render.upright import upright_matrix
@@ -217,8 +218,14 @@ def _file_behind(layers: Sequence[Image], shown: Scan) -> Scan | None:
     row, column = (size // 2 for size in shown.shape)
     middle = Window(row - 128, column - 128, row + 128, column + 128)
     middle = middle.overlap(Window.whole(shown.shape))
-    if not np.array_equal(stored.read(middle), shown.read(middle), equal_nan=True):
+    if stored.band_count != shown.band_count:
         return None
+    bands = range(stored.band_count)
+    ours, theirs = stored.pixels.read(middle, bands), shown.pixels.read(middle, bands)
+    if not ((ours == theirs) | np.isnan(ours)).all():
+        return None
+    if stored.pixels.is_converted or stored.pixels.missing(middle, bands) is not None:
+        return stored  # only it knows where there is no data
     same = Scan(shown.pixels, stored.info, stored.overviews)  # one copy in memory is enough
     return same.with_notes(*stored.remarks, declared=stored.declared)
 
@@ -231,4 +238,4 @@ def _pixel_size(layer: Image) -> float | None:
     height, width = (
         abs(float((layer.scale[n] * layer.units[n]).to("mm").magnitude)) for n in (axis, axis + 1)
     )
-    return width if math.isclose(height, width, rel_tol=0.01) else None
+    return size_in_millimetres(width, height, "mm")

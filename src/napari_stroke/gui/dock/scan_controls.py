@@ -20,6 +20,7 @@ from napari_stroke.gui.panels.characters_panel import CharactersPanel
 from napari_stroke.gui.panels.diagnostics_panel import DiagnosticsPanel
 from napari_stroke.gui.panels.edit_panel import EditPanel
 from napari_stroke.gui.panels.export_panel import ExportPanel
+from napari_stroke.gui.panels.object_panel import ObjectPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
 from napari_stroke.gui.state.editor import Editor
@@ -45,6 +46,7 @@ class ScanControls(QWidget):
         self.follow.clicked.connect(self._on_follow)
         self.characters = CharactersPanel(session)
         self.diagnostics = DiagnosticsPanel(session)
+        self.object = ObjectPanel(editor)
         self.tabs = self._make_tabs()
         loop = actions.END_STROKE, actions.END_CHARACTER, actions.UNDO, actions.REDO
         switches = row(self._bare, self._facsimile, self.follow)
@@ -62,7 +64,8 @@ class ScanControls(QWidget):
         tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         similar = Fold("Similar characters", SimilarPanel(session))
         tabs.addTab(_tab(column(self.characters, similar), fill=True), "Characters")
-        tabs.addTab(_tab(column(EditPanel(session, self._editor.fitter), diagnostics)), "Edit")
+        edit = EditPanel(session, self._editor.fitter)
+        tabs.addTab(_tab(column(edit, Fold("Object", self.object), diagnostics)), "Edit")
         tabs.addTab(_tab(SuggestPanel(session)), "Suggest")
         tabs.addTab(_tab(BandsPanel(session)), "Bands")
         tabs.addTab(_tab(ExportPanel(session)), "Export")

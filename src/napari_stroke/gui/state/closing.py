@@ -54,8 +54,8 @@ class ClosingGuard(QObject):
 
 def _unsaved(editors: Sequence[Editor]) -> list[Editor]:
     """Those with something to lose. A setting on a scan with no strokes and no file is nothing."""
-    edited = (editor for editor in editors if editor.session.unsaved)
-    return [e for e in edited if e.session.document.characters or e.session.path]
+    edited = ((e, e.session.document) for e in editors if e.session.unsaved)
+    return [e for e, d in edited if d.characters or d.object.corrections or e.session.path]
 
 
 def _may_close(workspace: Workspace, editors: Sequence[Editor]) -> bool:

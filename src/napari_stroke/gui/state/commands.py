@@ -10,7 +10,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.tools.tool import AskForPoint
 from napari_stroke.gui.state.session import Session
 from napari_stroke.limits import MAX_RADIUS
-from napari_stroke.model import Character, Document, Node, Status, Stroke, edits
+from napari_stroke.model import Character, Document, Node, Status, Stroke, edits, object_edits
 from napari_stroke.model.undo import Selection
 
 REACH = 8  # pixels of the screen by which a click may miss
@@ -57,6 +57,7 @@ def add_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None
         document = edits.set_nodes(document, stroke.id, (*stroke.nodes, *nodes))
         selection = replace(selection, node_indices=(len(stroke.nodes) + len(nodes) - 1,))
     session.commit(document, "Add node", selection, gesture=gesture)
+    _mind_the_rim(session, nodes)
 
 
 def paste_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None) -> None:
@@ -71,6 +72,34 @@ def insert_node(session: Session, index: int, node: Node) -> None:
     session.check_on_scan((node.row, node.column))
     document = edits.insert_node(session.document, in_hand(session).id, index, node)
     session.commit(document, "Insert node", replace(session.selection, node_indices=(index,)))
+    _mind_the_rim(session, [node])
+
+
+def _mind_the_rim(session: Session, nodes: Sequence[Node]) -> None:
+    rim = session.document.rim
+    if rim and not rim.covers([(node.row, node.column) for node in nodes]).all():
+        session.say(
+            "That is off the object, so the stroke is inferred there. If the green rim is wrong, "
+            "correct it under Edit > Object."
+        )
+
+
+def drop_object(session: Session) -> None:
+    session.commit(object_edits.drop_object(session.document), "Drop the object")
+
+
+def reset_object(session: Session) -> None:
+    session.commit(object_edits.reset_object(session.document), "Reset the object")
+
+
+def needs_rim(session: Session) -> None:
+    if session.document.rim is None:
+        raise StrokeError("There is no rim.")
+
+
+def needs_corrections(session: Session) -> None:
+    if not (session.document.object.corrections or session.document.object.dropped):
+        raise StrokeError("The object is as it was found.")
 
 
 def after_deletion(document: Document, selection: Selection) -> Selection:

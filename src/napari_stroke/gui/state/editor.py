@@ -8,9 +8,11 @@ from napari_stroke.gui.canvas.band_contrast import BandContrast
 from napari_stroke.gui.canvas.overlays import Overlays
 from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
 from napari_stroke.gui.state.fitter import Fitter
+from napari_stroke.gui.state.object_search import ObjectSearch
 from napari_stroke.gui.state.recovery import Autosave
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Stroke
+from napari_stroke.model.object_edits import set_found_object
 
 
 class Editor:
@@ -18,7 +20,8 @@ class Editor:
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        # The fitter comes first, so that a fit is under way while the layers are redrawn.
+        self.search = ObjectSearch(session)
+        # The fitter comes next, so that a fit is under way while the layers are redrawn.
         self.fitter = Fitter(session)
         self.overlays = Overlays(session)
         self._contrast = BandContrast(session)
@@ -45,7 +48,10 @@ class Editor:
             source = characters_from_layer(session, layer)
             link = self._links.setdefault(layer, LayerLink())
             wanted = link.not_done_otherwise(before, source)
-            session.commit(link.merge(session.undo_stack, wanted), "Restore")
+            document = link.merge(session.undo_stack, wanted)
+            if document.object.searched:  # these nodes may show the rim to be wrong
+                document = set_found_object(document, document.object.found)
+            session.commit(document, "Restore")
             left_out, linked = len(source) - len(wanted), link.character_ids
             outdated = [
                 stroke

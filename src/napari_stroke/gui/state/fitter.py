@@ -26,11 +26,15 @@ class Fitter(QObject):
         # Strokes that are being fitted, or that failed or were cancelled, until they are edited.
         self._tried: dict[int, Stroke] = {}
         session.changed.connect(self._fit_what_is_new)
+        session.search_ended.connect(self._fit_what_is_new)
         self._fit_what_is_new()
 
     def restore(self, chosen: Sequence[Stroke]) -> None:
         """Fit these strokes, and any without a fit, with the present settings as one undo step."""
         session, ids = self._session, {stroke.id for stroke in chosen}
+        if session.search == "quick":
+            session.when_ready(lambda: self.restore(chosen))
+            return
         strokes = [s for s in session.document.strokes if s.id in ids or s.fit is None]
         self._tried.update((stroke.id, stroke) for stroke in strokes)
         strokes = self._fittable(strokes)
@@ -42,6 +46,8 @@ class Fitter(QObject):
             self._start(_MANY, strokes, land)
 
     def _fit_what_is_new(self) -> None:
+        if self._session.search == "quick":  # the command line too waits only for such a search
+            return
         waiting = [
             stroke
             for stroke in self._session.document.strokes

@@ -1,14 +1,18 @@
 """Background work in thread workers: numbered jobs, whose stale results are dropped."""
 
+import logging
 import threading
-from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
 import numpy as np
 from napari.qt.threading import GeneratorWorker
 from qtpy.QtCore import QObject, QThreadPool, Signal
+
+from napari_stroke.gui.state.reporter import Reporter
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 KB, which linear algebra overruns
 
@@ -23,18 +27,22 @@ class Job:
     stopped: Callable[[Exception | None], None] | None
     progress: float | None = None
     wanted: bool = True
+    warnings: list[str] = field(default_factory=list)
 
 
 class Jobs(QObject):
-    """Runs work off the GUI thread, and calls back on it."""
+    """Runs work off the GUI thread, and calls back on it.
+
+    Errors, and warnings that the work logs, are told through `reporter`.
+    """
 
     changed = Signal()
-    failed = Signal(object)  # the exception of a job that has no `stopped`
     _progressed = Signal(int, float)
     _ended = Signal(int, object, object)
 
-    def __init__(self) -> None:
+    def __init__(self, reporter: Reporter) -> None:
         super().__init__()
+        self._reporter = reporter
         self._numbers = count(1)
         self._jobs: dict[int, Job] = {}
         self._workers: list[GeneratorWorker] = []
@@ -125,7 +133,7 @@ class Jobs(QObject):
         result = error = None
         try:
             # napari would turn each of NumPy's warnings into a pop-up.
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), _logging_to(job.warnings):
                 result = work()
                 if isinstance(result, Generator):
                     steps = result
@@ -148,10 +156,35 @@ class Jobs(QObject):
     def _on_end(self, number: int, result: Any, error: Exception | None) -> None:
         job = self._jobs.pop(number, None)
         if job and job.wanted:
-            if error is None:
-                job.done(result)
-            elif job.stopped:
-                job.stopped(error)
-            else:
-                self.failed.emit(error)
-        self.changed.emit()
+            try:
+                with self._reporter.adding(job.warnings):
+                    if error is None:
+                        job.done(result)
+                    else:
+                        (job.stopped or self._reporter.report)(error)
+            finally:
+                self.changed.emit()
+        else:
+            self.changed.emit()
+
+
+class _Collector(logging.Handler):
+    """Keeps the warnings of the thread that made it."""
+
+    def __init__(self, warnings: list[str]) -> None:
+        super().__init__(logging.WARNING)
+        self._warnings, self._thread = warnings, threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread and record.getMessage() not in self._warnings:
+            self._warnings.append(record.getMessage())
+
+
+@contextmanager
+def _logging_to(warnings: list[str]) -> Iterator[None]:
+    logger, collector = logging.getLogger("napari_stroke"), _Collector(warnings)
+    logger.addHandler(collector)
+    try:
+        yield
+    finally:
+        logger.removeHandler(collector)

@@ -22,6 +22,7 @@ from napari_stroke.io.file_names import name_key
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document
 from napari_stroke.model.checks import has_oversized_fit
+from napari_stroke.model.object_edits import set_found_object
 from napari_stroke.scan.scan import Scan
 
 
@@ -53,6 +54,8 @@ def open_document(workspace: Workspace, path: Path) -> Editor:
             if session.unsaved:
                 session.say(f"{path.name} is open already, with changes that are not saved.")
             else:  # another program may have written it since
+                if not document.object.searched and (known := session.document.object).searched:
+                    document = set_found_object(document, known.found)
                 session.commit(replace(document, scan=session.document.scan), "Open")
                 session.mark_saved(path)
             return editor

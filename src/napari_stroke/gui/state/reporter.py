@@ -1,6 +1,6 @@
 """Telling the user what happened."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from qtpy.QtCore import QObject, Signal
@@ -16,6 +16,25 @@ class Reporter(QObject):
 
     def say(self, message: str, *, problem: bool = False) -> None:
         self.said.emit(message, problem)
+
+    def when_ready(self, work: Callable[[], object]) -> None:
+        work()
+
+    @contextmanager
+    def adding(self, warnings: Sequence[str]) -> Iterator[None]:
+        """Say the `warnings` after the block, together with whatever that has said."""
+        said: list[str] = []
+
+        def note(message: str, _problem: bool) -> None:
+            said[:] = [message]
+
+        self.said.connect(note)
+        try:
+            yield
+        finally:
+            self.said.disconnect(note)
+            if warnings:
+                self.say("\n".join([*said, *warnings]), problem=True)
 
     def report(self, error: Exception) -> None:
         """Tell the user what went wrong. A fault of the program is raised too, for napari's log."""

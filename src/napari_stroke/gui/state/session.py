@@ -1,6 +1,6 @@
 """The work on one scan: its document, undo stack, selection and jobs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -40,11 +40,14 @@ class Session(Reporter):
         Whether it has been edited since.
     tool : Tool or None
         What has the mouse, if not the tool for nodes.
+    search : {"quick", "slow"} or None
+        The search for the object, while that is under way.
     """
 
     # `changed` tells of the document, the selection or both.
     tool_changed = Signal()
     saved = Signal()
+    search_ended = Signal()
     previewed = Signal(object)  # another fit to show for the stroke in hand, or None for its own
     sketched = Signal(list)  # lines that a tool shows during a drag, each (n, 2)
 
@@ -67,8 +70,10 @@ class Session(Reporter):
         self._file_stamp: tuple[int, int] | None = None
         self.tool: Tool | None = None
         self.label_by: Literal["character", "stroke"] = "character"
-        self.jobs = Jobs()
-        self.jobs.failed.connect(self.report)
+        self.jobs = Jobs(self)
+        self.search: Literal["quick", "slow"] | None = None
+        self._waiting: list[Callable[[], object]] = []
+        self.search_ended.connect(self._go_on)
         self._gesture: object = None
 
     @property
@@ -154,6 +159,14 @@ class Session(Reporter):
         if not ((points >= -0.5) & (points <= np.subtract(self.scan.shape, 0.5))).all():
             raise StrokeError("That is off the image. Place the node on the scan.")
 
+    def when_ready(self, work: Callable[[], object]) -> None:
+        """Do `work` as soon as the object is known."""
+        if self.search is None:
+            work()
+        else:
+            self._waiting.append(work)
+            self.say("Looking for the object first…")
+
     def use(self, tool: "Tool | None") -> None:
         """Give the mouse to a tool or, with None, back to the nodes."""
         self.tool = tool
@@ -163,6 +176,11 @@ class Session(Reporter):
         """Take these as the layers that show the scan, and follow their transform."""
         self.image_layers = list(image_layers)
         self.camera.follow(self.image_layers[0])
+
+    def _go_on(self) -> None:
+        while self._waiting:
+            with self.reporting():
+                self._waiting.pop(0)()
 
     def _edit(self, undo_stack: UndoStack, gesture: object = None) -> None:
         if undo_stack is not self.undo_stack:

@@ -53,7 +53,7 @@ class Workspace(Reporter):
         self.current: Editor | None = None
         self.widget: Any = None  # the last dock widget, whose contents the next one takes over
         self.window: QWidget | None = None  # napari's, once the widget has been docked in it
-        self.jobs = Jobs()
+        self.jobs = Jobs(self)
         self._put_away: dict[Editor, list[Layer]] = {}
         # Unlike a bound method, a lambda is held strongly: the viewer keeps its workspace alive.
         viewer.layers.events.removed.connect(lambda _: self._close_emptied(), position="last")

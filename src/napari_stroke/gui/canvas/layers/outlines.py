@@ -4,20 +4,22 @@ import numpy as np
 from napari.layers import Shapes
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
-from napari_stroke.gui.canvas.layers.paths import Path, plain_paths, stroke_paths
+from napari_stroke.gui.canvas.layers.paths import Path, plain_paths, rim_paths, stroke_paths
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Floats, Stroke, Window
+from napari_stroke.model import Floats, Rim, Stroke, Window
 
 _STALE = Window(0, 0, 0, 0)  # unlike whatever box is drawn next
+_RIM = 0  # in place of the id of a stroke or a character
 
 
 class OutlineView(LayerView):
-    """Outline and skeleton of each stroke, with `stroke`, `character` and `part` as features."""
+    """The strokes and the rim, with `stroke`, `character` and `part` as features."""
 
     name = "outlines"
 
     def make_layer(self) -> Shapes:
         self._drawn: Strokes = {}
+        self._rim: Rim | None = None
         self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
         return Shapes(ndim=2, opacity=1)
 
@@ -25,9 +27,13 @@ class OutlineView(LayerView):
         if _is_in_3d(self.session):
             return
         same = {i for i, shown in strokes.items() if _look(self._drawn.get(i)) == _look(shown)}
+        rim = self.session.document.rim
+        same |= {_RIM} if rim is self._rim else set()
         gone = [k for k, (stroke_id, _) in enumerate(self._rows) if stroke_id not in same]
         new = [(i, p) for i, s in strokes.items() if i not in same for p in stroke_paths(s)]
-        self._drawn = strokes
+        if _RIM not in same:
+            new += [(_RIM, path) for path in rim_paths(rim, self.session.scan.shape)]
+        self._drawn, self._rim = strokes, rim
         if not gone and not new:
             return
         self._rows = [row for row in self._rows if row[0] in same]
@@ -40,7 +46,7 @@ class OutlineView(LayerView):
                 self.layer.add_paths(points, edge_width=widths, edge_color=colours)
         self.layer.features = {
             "stroke": np.array([i for i, _ in self._rows], int),
-            "character": np.array([strokes[i].character_id for i, _ in self._rows], int),
+            "character": np.array([i and strokes[i].character_id for i, _ in self._rows], int),
             "part": np.array([part for _, part in self._rows], object),
         }
 

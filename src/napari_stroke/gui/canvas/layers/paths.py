@@ -13,10 +13,11 @@ from napari_stroke.gui.canvas.layers.layer_view import (
     INFERRED_COLOUR,
     PROPOSED_COLOUR,
     REJECTED_COLOUR,
+    RIM_COLOUR,
     SEEN_COLOUR,
     Shown,
 )
-from napari_stroke.model import Floats
+from napari_stroke.model import Floats, Rim
 from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.render.outlines import outline
 
@@ -24,7 +25,7 @@ _COLOURS = {"unreviewed": PROPOSED_COLOUR, "rejected": REJECTED_COLOUR}
 
 
 class Path(NamedTuple):
-    """A line to draw. `part` is "outline", "skeleton", "inferred", "nodes" or "sketch"."""
+    """A line to draw. `part` is "outline", "skeleton", "inferred", "nodes", "rim" or "sketch"."""
 
     part: str
     points: Floats
@@ -51,6 +52,12 @@ def stroke_paths(shown: Shown) -> list[Path]:
             hatching = _hatching(discs, lengths, first, last, radius)
             paths.append(Path("inferred", hatching, INFERRED_COLOUR, 2.2 * width))
     return _drawable(paths)
+
+
+def rim_paths(rim: Rim | None, shape: tuple[int, int]) -> list[Path]:
+    """About one pixel of the screen wide, when that shows the whole scan."""
+    width = min(max(shape) / 900, 4.0)
+    return _drawable([Path("rim", ring, RIM_COLOUR, width) for ring in (rim.rings if rim else ())])
 
 
 def plain_paths(lines: list[Floats], width: float) -> list[Path]:
