@@ -5,11 +5,12 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from napari_stroke.compiled import compiled
 from napari_stroke.scan.planes import Plane
 
 # Eight headings as (rows, columns), in order of angle. Each is about two cells long.
 STEPS = ((0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (2, -1), (2, -2), (1, -2))
-_BOTH_WAYS = (*STEPS, *((-down, -right) for down, right in STEPS))
+_BOTH_WAYS = np.vstack([STEPS, np.negative(STEPS)])
 
 # Lengths are in pen radii.
 _BLUR, _FLANK = 0.55, 2.0
@@ -46,7 +47,9 @@ def line_strength(ink: Plane, radius: float, reach: float = 6.0) -> Plane:
     heights -= _CROSSWISE * np.maximum(np.roll(heights, 4, axis=0), 0)
     # Averaging roots lets a faint line that goes on beat a dark one that stops.
     roots = np.sqrt(np.maximum(heights, 0))
-    along = _best_path_mean(roots, max(2, round(reach * radius / 2.2)))
+    steps = max(2, round(reach * radius / 2.2))
+    sums = _best_path_sums(roots, steps, np.float32(_TURNING * roots.mean()))[:, 2:-2, 2:-2]
+    along = (sums[:8] + sums[8:] + roots).max(axis=0) / (2 * steps + 1)
     return np.minimum(along, roots.max(axis=0)) ** 2
 
 
@@ -74,19 +77,37 @@ def local_percentile(plane: Plane, percentile: float, reach: float) -> Plane:
     return ndimage.uniform_filter(blocks[: plane.shape[0], : plane.shape[1]], step | 1)
 
 
-def _best_path_mean(gains: Plane, steps: int) -> Plane:
-    """The greatest mean gain of a path that goes `steps` steps each way and pays for turning."""
-    turning = _TURNING * gains.mean()
-    ahead = np.zeros((len(_BOTH_WAYS), *gains.shape[1:]), np.float32)
-    padded = np.pad(ahead[0], 2)
+@compiled
+def _best_path_sums(gains: Plane, steps: int, turning: np.float32) -> Plane:
+    """For each of `_BOTH_WAYS`, the greatest gain of a path that sets out so and pays to turn.
+
+    The result has a border of two cells.
+    """
+    headings, height, width = gains.shape
+    ahead = np.zeros((2 * headings, height + 4, width + 4), np.float32)
+    totals = np.zeros((2 * headings, width), np.float32)
+    onward = ahead.copy()
     for _ in range(steps):
-        totals = (ahead.reshape(2, *gains.shape) + gains).reshape(ahead.shape)
-        for direction, step in enumerate(_BOTH_WAYS):
-            turned = np.maximum(totals[direction - 1], totals[(direction + 1) % len(_BOTH_WAYS)])
-            turned -= turning
-            np.maximum(totals[direction], turned, out=padded[2:-2, 2:-2])
-            ahead[direction] = _shifted(padded, 2, *step)
-    return (ahead[:8] + ahead[8:] + gains).max(axis=0) / (2 * steps + 1)
+        for row in range(height):
+            for way in range(2 * headings):
+                gain, before, total = (
+                    gains[way % headings, row],
+                    ahead[way, row + 2, 2:],
+                    totals[way],
+                )
+                for column in range(width):
+                    total[column] = before[column] + gain[column]
+            for way in range(2 * headings):
+                straight, left, right = (
+                    totals[way],
+                    totals[way - 1],
+                    totals[(way + 1) % len(totals)],
+                )
+                best = onward[way, row + 2 - _BOTH_WAYS[way, 0], 2 - _BOTH_WAYS[way, 1] :]
+                for column in range(width):
+                    best[column] = max(straight[column], max(left[column], right[column]) - turning)
+        ahead, onward = onward, ahead
+    return ahead
 
 
 def _shifted(padded: Plane, margin: int, down: int, right: int) -> Plane:

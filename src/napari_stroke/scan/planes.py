@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.measure import block_reduce
@@ -39,6 +40,14 @@ class Bands:
 
     def __len__(self) -> int:
         return len(self.chosen)
+
+    @property
+    def surface(self) -> Window:
+        """The window that holds the object."""
+        return self.rim.window.overlap(self.whole) if self.rim else self.whole
+
+    def meets_object(self, window: Window) -> bool:
+        return not self.rim or self.rim.geometry.intersects(shapely.box(*window))
 
     def read(self, grid: Grid, mixes: Floats | None = None) -> Planes:
         """The mean of each cell of `grid`, which lies on the scan and has cells of whole pixels.

@@ -57,6 +57,8 @@ class Appearance:
         the backdrop and holes, are their own ground.
     peak : (row, column) ndarray
         The greatest depth nearby.
+    colours : list of (row, column) ndarray
+        The other mixes.
     features : (row, column, feature) ndarray
     known : (row, column) ndarray of bool
         Where the scan has data.
@@ -65,6 +67,7 @@ class Appearance:
     ink: Plane
     depth: Plane
     peak: Plane
+    colours: list[Plane]
     features: Plane
     known: Mask
 
@@ -82,9 +85,9 @@ def appearance(bands: Bands, window: Window, resolution: Resolution, mixes: Floa
     peak = smoothed(ndimage.maximum_filter(depth, int(_PEAK_SIDE * radius) | 1), 0.5 * radius)
     features = [depth, smoothed(depth, 0.6 * radius), peak, ground]
     features += [smoothed(plane, 0.5 * radius) for plane in _textures(fine, resolution)]
-    features += [smoothed(shrunk(plane, detail), 0.35 * radius) for plane in colours]
+    colours = [smoothed(shrunk(plane, detail), 0.35 * radius) for plane in colours]
     known = shrunk(known.astype("f4"), detail) > 0.5
-    return Appearance(ink, depth, peak, np.stack(features, axis=-1), known)
+    return Appearance(ink, depth, peak, colours, np.stack(features + colours, axis=-1), known)
 
 
 def _textures(fine: Plane, resolution: Resolution) -> list[Plane]:

@@ -19,14 +19,11 @@ from napari_stroke.progress import finish, stage
 from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan, as_scan, check_same_grid, log_notes
 from napari_stroke.suggestions import grouping
-from napari_stroke.suggestions.appearance import Resolution
-from napari_stroke.suggestions.clutter import uncovered, writing
+from napari_stroke.suggestions.clutter import uncovered
 from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
-from napari_stroke.suggestions.pen_paths import pen_paths
-from napari_stroke.suggestions.skeleton import branches, skeleton_points
-from napari_stroke.suggestions.training_areas import shows_ink, study, teachers_near
+from napari_stroke.suggestions.training_areas import shows_ink
+from napari_stroke.suggestions.writing import Writing, find_writing
 
-_MARGIN = 40  # pen radii round the region, so that a letter on its border is found whole
 _LEAST_INSIDE = 0.4
 _MOSTLY_DRAWN = 0.6
 
@@ -94,30 +91,16 @@ def suggest_characters(
     Yields progress from 0 to 1 and returns fitted, unreviewed characters, to be added with
     `add_characters`. Closing the generator cancels it.
     """
-    whole = Window.whole(scan.shape)
-    region = (region or whole).overlap(whole)
-    if region.is_empty:
-        raise StrokeError("That region is off the scan. Choose one on it.")
     check_bands(document.settings, scan.band_count)
     bands = Bands(scan, document.settings.bands, document.rim)
-    teachers = teachers_near(document, region)
-    model = yield from stage(study(bands, region, teachers, document.settings.pen_width), 0, 0.3)
-    if model is None:
+    region = (region or bands.whole).overlap(bands.whole)
+    if region.is_empty:
+        raise StrokeError("That region is off the scan. Choose one on it.")
+    found = yield from stage(find_writing(bands, document, region.overlap(bands.surface)), 0, 0.76)
+    if found is None:
         return []
-
-    resolution, radius = model.resolution, model.resolution.radius
-    area = Window.around(np.reshape(region, (2, 2)), _MARGIN * radius * resolution.step).overlap(
-        whole
-    )
-    grid = resolution.grid(area)
-    points = yield from stage(skeleton_points(bands, area, model), 0.3, 0.7)
-    found = branches(points, radius)
-    yield 0.72
-    paths = pen_paths(found, radius)
-    yield 0.74
-    trusted = np.vstack([np.empty((0, 2)), *(stroke.points for stroke in teachers)])
-    paths = _new_parts(writing(paths, radius, grid.to_cells(trusted)), document, area, resolution)
-    yield 0.76
+    grid, radius = found.grid, found.radius
+    paths = _new_parts(found, document)
     characters = []
     for group in grouping.characters([path.points for path in paths], radius):
         lines = [grid.to_pixels(place_nodes(paths[index], radius)) for index in group]
@@ -157,20 +140,15 @@ def not_yet_drawn(characters: Sequence[Character], drawn: Sequence[Stroke]) -> l
     return _with_strokes(characters, new)
 
 
-def _new_parts(
-    paths: Iterable[PenPath], document: Document, area: Window, resolution: Resolution
-) -> list[PenPath]:
+def _new_parts(found: Writing, document: Document) -> list[PenPath]:
     """What is left of the paths beside the document's strokes, rejected ones included."""
-    pen_radius = resolution.radius * resolution.step
-    existing = Coverage(
-        NearbyStrokes(document.characters, document.scan.shape).within(area), pen_radius
-    )
+    grid, pen_radius = found.grid, found.radius * found.grid.cell
+    strokes = NearbyStrokes(document.characters, document.scan.shape).within(grid.window)
+    existing = Coverage(strokes, pen_radius)
     parts: list[PenPath] = []
-    for path in paths:
-        covered = existing.cover(
-            resolution.grid(area).to_pixels(path.points[:, :2]), 0.5 * pen_radius
-        )
-        parts += uncovered(path, covered, resolution.radius)
+    for path in found.paths:
+        covered = existing.cover(grid.to_pixels(path.points[:, :2]), pen_radius / 2)
+        parts += uncovered(path, covered, found.radius)
     return parts
 
 

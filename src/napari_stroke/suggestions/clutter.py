@@ -18,14 +18,20 @@ _CERTAIN, _CERTAIN_IN_CLUTTER = 0.5, 6.0  # the merit that puts a figure beyond 
 _MERIT_IN_CLUTTER, _MERIT_OF_LENGTH = 0.7, 0.02
 _SMALLEST_DOT = 1.2  # the area of a speck, in units in which a full dot of the pen has 2
 _FARTHEST_FROM_WRITING = 80.0  # pen radii
+_AMONG_WRITING = 20.0  # pen radii
+_FEW_STAINS = 20.0  # pen radii of them, which prove nothing by their absence
 _SHORTEST_CRACK = 25.0  # pen radii from end to end
 _JAGGED = 0.25  # pen radii from the smoothed course, most of the way
 _LONGEST_CROSSING = 7.0  # pen radii that a new stroke may run over an old one
 _SHORTEST_REMAINDER = 2.5
 
 
-def writing(paths: Sequence[PenPath], pen_radius: float, trusted: Floats) -> list[PenPath]:
+def without_clutter(
+    paths: Sequence[PenPath], pen_radius: float, trusted: Floats, surface: Floats
+) -> list[PenPath]:
     """The paths that belong to writing, given (n, 2) points that are known to.
+
+    `surface` holds points spread evenly over all that was searched.
 
     Stains and letters overlap in every measure that one figure offers. So a figure must lie near
     one that is beyond doubt, and the more clutter there is, the more is asked of both.
@@ -42,6 +48,11 @@ def writing(paths: Sequence[PenPath], pen_radius: float, trusted: Floats) -> lis
     surplus = [np.maximum(part[:, STRENGTH] - _CHANCE_STRENGTH, 0).sum() for part in points]
     merits = np.array(surplus) / pen_radius
 
+    sure = [points[k][::3, :2] for k in np.flatnonzero((merits > _CERTAIN) & ~cracks)]
+    middles = np.array([part[len(part) // 2, :2] for part in points])
+    clutter *= _evenness(
+        middles, weakness * lengths, np.vstack([trusted, *sure]), surface, pen_radius
+    )
     certain = [
         points[k][:, :2]
         for k in np.flatnonzero((merits > _CERTAIN + _CERTAIN_IN_CLUTTER * clutter) & ~cracks)
@@ -55,6 +66,23 @@ def writing(paths: Sequence[PenPath], pen_radius: float, trusted: Floats) -> lis
         and landmarks.query(part[::4, :2])[0].min() < _FARTHEST_FROM_WRITING * pen_radius
         for index in figure
     ]
+
+
+def _evenness(
+    places: Floats, amounts: Floats, writing: Floats, surface: Floats, pen_radius: float
+) -> float:
+    """How dense the `amounts` are away from the writing, over how dense in it, up to 1.
+
+    Stains lie all over the surface, but the scraps of worn letters lie among the other letters.
+    """
+    tree, reach = KDTree(writing), _AMONG_WRITING * pen_radius
+    away, open_surface = (
+        np.isinf(tree.query(p, distance_upper_bound=reach)[0]) for p in (places, surface)
+    )
+    if not (amounts[~away].any() and 0 < open_surface.mean() < 1):
+        return 1.0
+    expected = amounts[~away].sum() * open_surface.sum() / (~open_surface).sum()
+    return min((amounts[away].sum() + _FEW_STAINS) / (expected + _FEW_STAINS), 1.0)
 
 
 def uncovered(path: PenPath, covered: Mask, pen_radius: float) -> Iterator[PenPath]:

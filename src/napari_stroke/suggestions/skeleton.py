@@ -19,7 +19,14 @@ from napari_stroke.scan.planes import Bands
 from napari_stroke.suggestions.appearance import appearance
 from napari_stroke.suggestions.learning import InkModel
 
-RADIUS, STRENGTH = 2, 3  # columns of a point, after its row and column
+# The columns of a point, after its row and column. Lengths are in working pixels.
+RADIUS = 2  # of the ink
+STRENGTH = 3  # how much it is a line, from 0 to 1
+DEPTH = 4  # above the ground
+SHARPNESS = 5  # its depth over what a blur leaves of that: high in a line thinner than the pen
+INLAND = 6  # its distance from the rim, or from missing data
+TINT = slice(7, 9)  # its colour less the ground's, for each unit of depth
+_COLUMNS = 9
 
 _TILE = 512  # working pixels
 _FINE_TILE = 1400  # the pixels in which texture is measured
@@ -35,8 +42,7 @@ class Branch:
 
     Attributes
     ----------
-    points : (n, 4) ndarray
-        Row, column and the ink's radius in working pixels, and the line's strength from 0 to 1.
+    points : (n, columns) ndarray
     ends : (int, int)
         Names for its first and last point. Branches that meet share a name.
     """
@@ -56,7 +62,7 @@ def skeleton_points(bands: Bands, area: Window, model: InkModel) -> Generator[fl
     corners = product(range(0, height, side), range(0, width, side))
     whole = Window(0, 0, height, width)
     tiles = [Window(top, left, top + side, left + side).overlap(whole) for top, left in corners]
-    found = [np.empty((0, 4))]
+    found = [np.empty((0, _COLUMNS))]
     pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
     try:
         for points in pool.map(partial(_tile_points, bands, area, model, whole), tiles):
@@ -73,17 +79,35 @@ def _tile_points(
     radius = model.resolution.radius
     padded = Window.around(np.reshape(tile, (2, 2)), _MARGIN).overlap(whole)
     on_scan = Window(*(np.multiply(padded, model.resolution.step) + np.tile(area[:2], 2)).tolist())
+    if not bands.meets_object(on_scan):
+        return np.empty((0, _COLUMNS))
     look = appearance(bands, on_scan, model.resolution, model.mixes)
     probability = model.probability(look)
     ink = smoothed(probability, 0.3 * radius) > _THRESHOLD
     core = tile.within(padded)
     if not ink[core].any() or ink.all():
-        return np.empty((0, 4))
+        return np.empty((0, _COLUMNS))
     ink = remove_small_holes(ink, max_size=round(0.6 * radius**2))
-    middle = skeletonize(ink)[core]
-    radii = ndimage.distance_transform_edt(ink)[core][middle]
-    strengths = model.strength(look, probability)[core][middle]
-    return np.column_stack([np.argwhere(middle) + tile[:2], radii, strengths])
+    middle = np.zeros_like(ink)
+    middle[core] = skeletonize(ink)[core]
+    depth = np.maximum(look.depth, 0.2 * look.peak) + np.float32(1e-30)
+    bare = (~ndimage.maximum_filter(ink, 3) & look.known).astype("f4")
+    nearness = smoothed(bare, 2 * radius) + 1e-6
+    tints = [(c - smoothed(c * bare, 2 * radius) / nearness) / depth for c in look.colours]
+    inland = (
+        np.full(ink.shape, _MARGIN)
+        if look.known.all()
+        else ndimage.distance_transform_edt(look.known)
+    )
+    planes = [
+        ndimage.distance_transform_edt(ink),
+        model.strength(look, probability),
+        depth,
+        ndimage.maximum_filter(look.ink - smoothed(look.ink, 0.6 * radius), 3) / depth,
+        np.minimum(inland, _MARGIN),
+        *(tints + [0 * depth] * 2)[:2],
+    ]
+    return np.column_stack([np.argwhere(middle) + padded[:2], *(p[middle] for p in planes)])
 
 
 def branches(points: Floats, pen_radius: float) -> list[Branch]:

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable, Sequence
 import numpy as np
 
 from napari_stroke.ink.pen import Pen
-from napari_stroke.ink.pen.from_lines import pen_from_lines, written_places
+from napari_stroke.ink.pen.from_lines import Guess, pens_from_lines, written_places
 from napari_stroke.model import Document, Floats, Stroke, Window
 from napari_stroke.progress import stage
 from napari_stroke.scan.planes import Bands
@@ -14,6 +14,7 @@ from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
 from napari_stroke.suggestions.learning import InkModel, learn_ink, refine_pen, taught_pen
 
 _SMALLEST_CONTEXT = 768  # pixels of the scan that are learned from, however small the region
+_CONTEXT_RADII = 40
 _SIDE = 384  # of a training window, in working pixels
 _WINDOWS = 4
 _TAUGHT_WINDOWS = 2
@@ -36,33 +37,44 @@ def teachers_near(document: Document, region: Window) -> list[Stroke]:
     return strokes[:_NEAREST_STROKES]
 
 
-def study(
+def guesses_for(
     bands: Bands, region: Window, teachers: Sequence[Stroke], pen_width: float | None
-) -> Generator[float, None, InkModel | None]:
-    """Learn the ink in and round `region`; None if there is no writing. Yields progress, 0 to 1."""
-    whole = bands.whole
-    given = pen_width and pen_width / 2
-    radius = given or (pen_radius_of(teachers) if teachers else None)
-    side = max(_SMALLEST_CONTEXT, 40 * (radius or 0))
-    context = whole.part_at(region.centre, np.maximum(region.shape, side))
+) -> Generator[float, None, list[Guess]]:
+    """The pens that may have written in and round `region`. Yields progress, 0 to 1."""
+    radius = pen_width / 2 if pen_width else pen_radius_of(teachers) if teachers else None
+    context = _context(bands, region, radius)
     if min(context.shape) < 4 * (radius or 2):
-        return None
+        return []
+    if not (radius and teachers):
+        return (yield from pens_from_lines(bands, context, radius))
+    seen = Coverage(teachers, radius, seen_only=True)
+    return [Guess(taught_pen(bands, _taught_windows(bands, teachers, radius), radius, seen), 1.0)]
 
-    if radius and teachers:
-        ink = Coverage(teachers, radius, seen_only=True)
-        places = (stroke.points.mean(axis=0) for stroke in teachers)
-        taught = _windows_at(places, radius, whole)[:_TAUGHT_WINDOWS]
-        pen = taught_pen(bands, taught, radius, ink)
-    else:
-        pen = yield from stage(pen_from_lines(bands, context, radius), 0, 0.5)
-        ink, taught = Coverage((), pen.radius), []
+
+def study(
+    bands: Bands, region: Window, pen: Pen, teachers: Sequence[Stroke], *, keep_radius: bool
+) -> Generator[float, None, InkModel | None]:
+    """Learn the ink of `pen` in and round `region`; None if there is no writing. Yields progress."""
+    context = _context(bands, region, pen.radius)
+    seen = Coverage(teachers, pen.radius, seen_only=True)
+    taught = _taught_windows(bands, teachers, pen.radius)
     # Even a taught pen is measured again, since the few strokes so far may be unusually broad.
     refined = refine_pen(bands, _written_windows(bands, context, pen), pen)
-    pen = (pen if teachers else refined)._replace(radius=given or refined.radius)
-    yield 0.55
+    pen = Pen((pen if keep_radius else refined).radius, (pen if teachers else refined).weights)
+    yield 0.2
     windows = _written_windows(bands, context, pen)
     windows += [window for window in taught if not _is_in_any(window.centre, windows)]
-    return (yield from stage(learn_ink(bands, windows, pen, ink), 0.6, 1))
+    return (yield from stage(learn_ink(bands, windows, pen, seen), 0.2, 1))
+
+
+def _context(bands: Bands, region: Window, pen_radius: float | None) -> Window:
+    side = max(_SMALLEST_CONTEXT, _CONTEXT_RADII * (pen_radius or 0))
+    return bands.surface.part_at(region.centre, np.maximum(region.shape, side))
+
+
+def _taught_windows(bands: Bands, teachers: Sequence[Stroke], pen_radius: float) -> list[Window]:
+    places = (stroke.points.mean(axis=0) for stroke in teachers)
+    return _windows_at(places, pen_radius, bands.whole)[:_TAUGHT_WINDOWS]
 
 
 def _written_windows(bands: Bands, context: Window, pen: Pen) -> list[Window]:

@@ -1,0 +1,55 @@
+"""Telling cracks, joins and the shadow under a rim from ink.
+
+No one measure does it: a flourish is thin, a ruled line is long, and red ink has another colour.
+So each adds its weight of evidence, and none is enough alone. Lengths are in pen radii.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from napari_stroke.follow.placing import PenPath
+from napari_stroke.model import Floats
+from napari_stroke.suggestions.clutter import uncovered
+from napari_stroke.suggestions.skeleton import DEPTH, INLAND, RADIUS, SHARPNESS, TINT
+
+# Where each measure begins to count and where it counts in full, and then what it weighs.
+_SPAN = (12, 40), 0.6  # from end to end
+_SHARPNESS = (1.3, 2.4), 0.7  # as a multiple of the writing's
+_TINT = (2, 5), 0.6  # in standard deviations of the writing's
+_SPAN_FROM_RIM = (30, 50), 0.5  # a crack begins at the rim
+_AT_RIM, _ALONG_RIM = 3.5, 1.2
+_LEAST_TINT_SPREAD = 0.03
+
+
+def without_cracks(paths: Sequence[PenPath], pen_radius: float) -> Iterator[PenPath]:
+    """The paths that may be ink, judged beside the bulk of them."""
+    if not paths:
+        return
+    points = np.vstack([path.points for path in paths])
+    mass = points[:, RADIUS] * points[:, DEPTH] + 1e-30
+    usual = _median(points, mass)
+    spread = np.maximum(1.48 * _median(np.abs(points - usual), mass)[TINT], _LEAST_TINT_SPREAD)
+    for path in paths:
+        own = np.median(path.points, axis=0)
+        if own[INLAND] < _ALONG_RIM * pen_radius:
+            continue
+        ends = path.points[[0, -1]]
+        span = np.hypot(*(ends[1, :2] - ends[0, :2])) / pen_radius
+        from_rim = ends[:, INLAND].min() < _AT_RIM * pen_radius
+        measures = (
+            (span, _SPAN),
+            (own[SHARPNESS] / max(usual[SHARPNESS], 0.1), _SHARPNESS),
+            (np.linalg.norm((own - usual)[TINT] / spread), _TINT),
+            (span * from_rim, _SPAN_FROM_RIM),
+        )
+        if sum(np.interp(value, ramp, (0, weight)) for value, (ramp, weight) in measures) < 1:
+            yield path
+        else:  # a crack may run on into a stroke, which is far blunter
+            sharpness = ndimage.uniform_filter1d(path.points[:, SHARPNESS], int(2 * pen_radius))
+            yield from uncovered(path, sharpness > own[SHARPNESS] / 2, pen_radius)
+
+
+def _median(values: Floats, weights: Floats) -> Floats:
+    return np.quantile(values, 0.5, axis=0, weights=weights, method="inverted_cdf")
