@@ -7,8 +7,10 @@ So each adds its weight of evidence, and none is enough alone. Lengths are in pe
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import shapely
 from scipy import ndimage
 
+from napari_stroke.scan.planes import Mask
 from napari_stroke.follow.placing import PenPath
 from napari_stroke.model import Floats
 from napari_stroke.suggestions.clutter import uncovered
@@ -46,9 +48,19 @@ def without_cracks(paths: Sequence[PenPath], pen_radius: float) -> Iterator[PenP
         )
         if sum(np.interp(value, ramp, (0, weight)) for value, (ramp, weight) in measures) < 1:
             yield path
-        else:  # a crack may run on into a stroke, which is far blunter
-            sharpness = ndimage.uniform_filter1d(path.points[:, SHARPNESS], int(2 * pen_radius))
-            yield from uncovered(path, sharpness > own[SHARPNESS] / 2, pen_radius)
+        elif span > 1:
+            yield from uncovered(path, _along_crack(path, usual[SHARPNESS], pen_radius), pen_radius)
+
+
+def _along_crack(path: PenPath, usual_sharpness: float, pen_radius: float) -> Mask:
+    """A crack may run on into a stroke, which is far blunter, or no sharper and soon turns."""
+    sharpness = ndimage.uniform_filter1d(path.points[:, SHARPNESS], int(2 * pen_radius))
+    line = shapely.LineString(np.c_[path.points[:, :2], : len(sharpness)])
+    corners = np.array(line.simplify(pen_radius, preserve_topology=False).coords)[:, 2].astype(int)
+    legs = np.diff(corners)
+    runs_straight = np.append(np.repeat(legs, legs), legs[-1]) > _SPAN[0][0] * pen_radius
+    is_sharp = sharpness > _SHARPNESS[0][0] * usual_sharpness
+    return (sharpness > np.median(sharpness) / 2) & (is_sharp | runs_straight)
 
 
 def _median(values: Floats, weights: Floats) -> Floats:
