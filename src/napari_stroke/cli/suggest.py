@@ -10,6 +10,7 @@ from napari_stroke.model import Document, Settings
 from napari_stroke.model.edits import add_characters
 from napari_stroke.progress import finish
 from napari_stroke.suggestions.characters import suggest_characters
+from napari_stroke.suggestions.writing import NoWriting
 
 
 def suggest_command(
@@ -29,14 +30,16 @@ def suggest_command(
     document = with_object(scan, document)
     warm_up_aloud()
     with progress_bar("Suggesting") as progress:
-        characters = finish(suggest_characters(scan, document), progress)
-        document = add_characters(document, characters)
+        try:
+            document = add_characters(
+                document, finish(suggest_characters(scan, document), progress)
+            )
+            told = (
+                f"Suggested {summary(document)}. All are unreviewed: open the document to review."
+            )
+        except NoWriting as nothing:
+            told = str(nothing)
         paths = write_outputs(document, out, object_too=True)
-    if characters:
-        print(f"Suggested {summary(document)}. All are unreviewed: open the document to review.")
-    else:
-        print(
-            "Found no writing. In napari, restore one letter and suggest again: it teaches the ink."
-        )
+    print(told)
     for path in paths:
         print(one_line(str(path)))

@@ -117,6 +117,7 @@ REFIT_AT_RIM = Action("Refit at the rim", "Fit again the strokes where the rim h
 # Suggestions
 SUGGEST = _with_object("Suggest in view", "Find strokes here. Your own teach it the ink", "Shift+S")
 SUGGEST_IN_BOX = _with_object("In a region…", "Find strokes in a box that you drag")
+SUGGEST_ALL = _with_object("Suggest all", "Find the strokes on the whole object")
 ACCEPT_ALL = _on_suggestions("Accept all", "Accept those left", "Shift+G", commands.accept_all)
 REJECT_ALL = _on_suggestions("Reject all", "Reject those left", "Shift+D", commands.reject_all)
 REUSE = _on_character(

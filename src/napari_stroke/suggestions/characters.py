@@ -1,5 +1,6 @@
 """Suggested strokes: from a scan with no nodes to unreviewed characters."""
 
+import logging
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -22,7 +23,7 @@ from napari_stroke.suggestions import grouping
 from napari_stroke.suggestions.clutter import uncovered
 from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
 from napari_stroke.suggestions.training_areas import shows_ink
-from napari_stroke.suggestions.writing import Writing, find_writing
+from napari_stroke.suggestions.writing import NoWriting, Writing, find_writing
 
 _LEAST_INSIDE = 0.4
 _MOSTLY_DRAWN = 0.6
@@ -55,7 +56,8 @@ def suggest(
     Returns
     -------
     Document
-        The earlier work, and the suggestions as characters with the status "unreviewed".
+        The earlier work, and the suggestions as characters with the status "unreviewed". If there
+        are none, a warning is logged that says why.
 
     Raises
     ------
@@ -80,7 +82,11 @@ def suggest(
     )
     document = with_object(scan, document)
     window = None if region is None else Window(*(int(side) for side in region))
-    return add_characters(document, finish(suggest_characters(scan, document, window)))
+    try:
+        return add_characters(document, finish(suggest_characters(scan, document, window)))
+    except NoWriting as nothing:
+        logging.getLogger("napari_stroke").warning("%s: %s", scan.info.name, nothing)
+        return document
 
 
 def suggest_characters(
@@ -89,7 +95,7 @@ def suggest_characters(
     """Find the writing in `region`, by default everywhere, that `document` does not have yet.
 
     Yields progress from 0 to 1 and returns fitted, unreviewed characters, to be added with
-    `add_characters`. Closing the generator cancels it.
+    `add_characters`; if there are none it raises `NoWriting`. Closing the generator cancels it.
     """
     check_bands(document.settings, scan.band_count)
     bands = Bands(scan, document.settings.bands, document.rim)
@@ -97,8 +103,6 @@ def suggest_characters(
     if region.is_empty:
         raise StrokeError("That region is off the scan. Choose one on it.")
     found = yield from stage(find_writing(bands, document, region.overlap(bands.surface)), 0, 0.76)
-    if found is None:
-        return []
     grid, radius = found.grid, found.radius
     paths = _new_parts(found, document)
     characters = []
@@ -108,8 +112,18 @@ def suggest_characters(
             allowed = [nodes for nodes in lines if len(nodes) <= MAX_NODES_PER_STROKE]
             strokes = tuple(proposed_stroke(nodes, scan.shape) for nodes in allowed)
             characters.append(Character(0, strokes, status="unreviewed"))
+    if not characters:
+        raise NoWriting(
+            "what writing was found has strokes already, or lies outside that region. Delete "
+            "rejected strokes to have them suggested again, or restore one of the letters missed."
+        )
     fitted = yield from stage(fit_characters(scan, document, characters), 0.78, 1)
-    return _with_strokes(fitted, (s for c in fitted for s in c.strokes if shows_ink(s)))
+    if inked := _with_strokes(fitted, (s for c in fitted for s in c.strokes if shows_ink(s))):
+        return inked
+    raise NoWriting(
+        "the lines there are too faint to count as seen. Choose a band that shows the ink, or "
+        "restore one letter yourself: your strokes teach the ink."
+    )
 
 
 def fit_characters(

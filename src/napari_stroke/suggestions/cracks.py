@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from napari_stroke.scan.planes import Mask
 from napari_stroke.follow.placing import PenPath
 from napari_stroke.model import Floats
+from napari_stroke.scan.planes import Mask
 from napari_stroke.suggestions.clutter import uncovered
 from napari_stroke.suggestions.skeleton import DEPTH, INLAND, RADIUS, SHARPNESS, TINT
 

@@ -27,6 +27,7 @@ _INK_WEIGHT = 2.0  # not all ink is among the examples
 _TAUGHT_SHARE = 0.3  # of the examples come from the user's strokes, however few those are
 _FEWEST_PIXELS = 10
 _DEEP, _HALF_DEEP = 0.35, 0.45  # ink has this share of the usual depth, and of the depth nearby
+_AS_DARK, _BESIDE = 0.85, 6.0  # of the lines' depth, and in pen radii
 _FINER_PEN = 0.9
 _FAINT = 0.37  # of the depth nearby: a line that keeps this much is ink however pale it is
 # Lines that stand out less than this from the grain are the grain. The finest are mostly fibres.
@@ -153,7 +154,11 @@ class _TrainingArea:
         clear = (self.lines > _CLEAR * typical) | self.faint
         ink = self.dark & _near(clear, 0.8 * self.radius)
         possible = clear | (self.lines > _POSSIBLE * typical)
-        unsure = self.dark & _near(possible, self.radius)
+        unsure = _near(possible, self.radius)
+        if ink.any():  # what is as dark as the lines and lies beside them may be a blot or a head
+            as_dark = self.look.depth > _AS_DARK * np.median(self.look.depth[ink])
+            unsure |= as_dark & _near(clear, _BESIDE * self.radius)
+        unsure &= self.dark
         other = ~(ink | unsure | self.taught) & self.look.known
         return self.look.features[ink], self.look.features[other]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from napari_stroke.errors import StrokeError
 from napari_stroke.follow.placing import PenPath
 from napari_stroke.model import Document, Grid, Stroke, Window
 from napari_stroke.progress import stage
@@ -19,6 +20,13 @@ from napari_stroke.suggestions.training_areas import guesses_for, study, teacher
 
 _MARGIN = 40  # pen radii round the region, so that a letter on its border is found whole
 _SURFACE_POINTS = 2500
+
+
+class NoWriting(StrokeError):
+    """There is nothing to suggest. The message says why, and what to try."""
+
+    def __str__(self) -> str:
+        return f"Found no writing to suggest: {super().__str__()}"
 
 
 class Writing(NamedTuple):
@@ -43,14 +51,24 @@ class Writing(NamedTuple):
 
 def find_writing(
     bands: Bands, document: Document, region: Window
-) -> Generator[float, None, Writing | None]:
+) -> Generator[float, None, Writing]:
     """The writing of the pen whose lines are strongest once cracks and clutter are left out.
 
-    None if there is no writing. Yields progress from 0 to 1.
+    Raises `NoWriting` if there is none. Yields progress from 0 to 1.
     """
+    if region.is_empty or not bands.meets_object(region):
+        raise NoWriting(
+            "that region lies off the object. Choose one inside the rim, or correct the rim."
+        )
     teachers, pen_width = teachers_near(document, region), document.settings.pen_width
     guesses = yield from stage(guesses_for(bands, region, teachers, pen_width), 0, 0.2)
+    if pen_width and not guesses:
+        raise NoWriting(
+            f"no line as wide as the pen, {pen_width:g} px, is there. "
+            "Set another pen width, or let it be measured."
+        )
     best, best_score = None, 0.0
+    why = "no line stands out from the grain of the surface. Choose a band that shows the ink"
     for number, (pen, promise) in enumerate(guesses):
         if promise <= best_score:  # even if all that it finds is writing, it cannot win
             break
@@ -59,8 +77,11 @@ def find_writing(
         studying = study(bands, region, pen, teachers, keep_radius=bool(pen_width))
         if model := (yield from stage(studying, start, learned)):
             found = yield from stage(_writing(bands, region, model, teachers), learned, stop)
+            why = "the lines there look like cracks or stains. Check that the rim holds the writing"
             if (score := promise * math.sqrt(found.share)) > best_score:
                 best, best_score = found, score
+    if best is None:
+        raise NoWriting(f"{why}, or restore one letter yourself: your strokes teach the ink.")
     return best
 
 

@@ -26,7 +26,9 @@ class SuggestPanel(QWidget):
         in_view = Button(
             session, actions.SUGGEST, lambda: self._suggest(session.camera.window_on_view())
         )
+        whole = Window.whole(session.scan.shape)
         column(
+            Button(session, actions.SUGGEST_ALL, lambda: self._suggest(whole)),
             row(in_view, Button(session, actions.SUGGEST_IN_BOX, lambda: session.use(ask_for_box))),
             self.waiting,
             buttons(session, actions.ACCEPT_ALL, actions.REJECT_ALL),
@@ -51,10 +53,7 @@ class SuggestPanel(QWidget):
     def _add_suggestions(self, before: Document, characters: list[Character]) -> None:
         session = self._session
         if not (characters := self._still_new(before, characters)):
-            session.say(
-                "No further writing was found there. If there is some, restore a letter of it "
-                "yourself and try again: your strokes teach what the ink looks like."
-            )
+            session.say("All that was found has been drawn in the meantime.")
             return
         session.commit(edits.add_characters(session.document, characters), "Suggest strokes")
         session.say(

@@ -21,6 +21,7 @@ _RIM_CELLS = 2  # a rim casts a thin shadow, which is no line of ink
 # Most ink is dark, and cracks that show a white backdrop are light lines too.
 _LIGHT_INK_HANDICAP = 2.2
 _BROAD_COST = 0.08  # whole words and lines of text are dark lines too
+_FEW_CELLS = 1500  # on so few, a shadow or the object's own bulge is all the lines there are
 _RIVAL = 0.45  # of the best promise; a pen with less is not worth trying
 _MOST_GUESSES = 3
 
@@ -46,7 +47,7 @@ def pens_from_lines(
     for number, candidate in enumerate(radii.tolist()):
         energies = [energy for _, energy in _line_energies(bands, area, Pen(candidate, mix))]
         dark, light, cells = np.sum([np.zeros(3), *energies], axis=0)
-        scores[:, number] = np.sqrt([dark, light]) / math.sqrt(max(cells, 1))
+        scores[:, number] = np.sqrt([dark, light]) / math.sqrt(cells + _FEW_CELLS)
         yield (number + 1) / len(radii)
     scores *= np.outer([1, 1 / _LIGHT_INK_HANDICAP], radii**-_BROAD_COST)
     peaks = (scores == ndimage.maximum_filter1d(scores, 3)) & (scores > _RIVAL * scores.max())
