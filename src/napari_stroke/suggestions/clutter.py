@@ -15,6 +15,7 @@ from napari_stroke.suggestions.skeleton import RADIUS, STRENGTH
 _CHANCE_STRENGTH = 0.28  # what a chain of stains reaches
 _WEAK = (0.31, 0.41)  # below these strengths a figure is wholly, or partly, clutter
 _CERTAIN, _CERTAIN_IN_CLUTTER = 0.5, 6.0  # the merit that puts a figure beyond doubt
+_FAIR = 1.0
 _MERIT_IN_CLUTTER, _MERIT_OF_LENGTH = 0.7, 0.02
 _SMALLEST_DOT = 1.2  # the area of a speck, in units in which a full dot of the pen has 2
 _FARTHEST_FROM_WRITING = 80.0  # pen radii
@@ -53,10 +54,11 @@ def without_clutter(
     clutter *= _evenness(
         middles, weakness * lengths, np.vstack([trusted, *sure]), surface, pen_radius
     )
-    certain = [
-        points[k][:, :2]
-        for k in np.flatnonzero((merits > _CERTAIN + _CERTAIN_IN_CLUTTER * clutter) & ~cracks)
-    ]
+    bar = _CERTAIN + _CERTAIN_IN_CLUTTER * clutter
+    # Worn writing may have no figure that clears it. Two fair ones are rarely both chance.
+    if len(fair := np.sort(merits[(merits > _FAIR) & ~cracks])) > 1:
+        bar = min(bar, fair[-2])
+    certain = [points[k][:, :2] for k in np.flatnonzero((merits >= bar) & ~cracks)]
     landmarks = KDTree(np.vstack([trusted, *certain]))
     return [
         paths[index]
