@@ -131,7 +131,9 @@ def test_a_stroke_teaches_which_ink_is_meant():
         SHAPE, [[(15, 165), (95, 165), (95, 215), (15, 215)]], 5, noise=3, seed=1
     )
     bands = np.stack([faint, stamp])
-    assert not suggest(bands).labels()[:, :150].any()
+    of_stamp = suggest(bands, restore(bands, [np.array([(15, 165), (95, 165)], float)])).labels()
+    assert of_stamp[:, 200:].any()
+    assert not of_stamp[:, :150].any()
     taught = suggest(bands, restore(bands, [np.array(CROSS[0], float)])).labels()
     assert synthetic.iou(taught, synthetic.coverage(SHAPE, CROSS + RING, RADIUS) > 0.5) > 0.8
 

@@ -59,6 +59,11 @@ class Window(NamedTuple):
         bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
         return Window(top, left, max(top, bottom), max(left, right))
 
+    def grown(self, margin: int) -> "Window":
+        return Window(
+            self.top - margin, self.left - margin, self.bottom + margin, self.right + margin
+        )
+
     def part_at(self, centre: ArrayLike, shape: ArrayLike) -> "Window":
         """A window of `shape` inside this one, as near to `centre` as it can be."""
         size = np.minimum(shape, self.shape).astype(int)

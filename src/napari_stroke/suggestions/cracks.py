@@ -60,7 +60,8 @@ def _along_crack(path: PenPath, usual_sharpness: float, pen_radius: float) -> Ma
     legs = np.diff(corners)
     runs_straight = np.append(np.repeat(legs, legs), legs[-1]) > _SPAN[0][0] * pen_radius
     is_sharp = sharpness > _SHARPNESS[0][0] * usual_sharpness
-    return (sharpness > np.median(sharpness) / 2) & (is_sharp | runs_straight)
+    crack = (sharpness > np.median(sharpness) / 2) & (is_sharp | runs_straight)
+    return crack | (crack.mean() < 0.5)  # one that turns all the time is a jagged crack
 
 
 def _median(values: Floats, weights: Floats) -> Floats:

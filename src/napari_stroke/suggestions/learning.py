@@ -27,8 +27,8 @@ _INK_WEIGHT = 2.0  # not all ink is among the examples
 _TAUGHT_SHARE = 0.3  # of the examples come from the user's strokes, however few those are
 _FEWEST_PIXELS = 10
 _DEEP, _HALF_DEEP = 0.35, 0.45  # ink has this share of the usual depth, and of the depth nearby
-_AS_DARK, _BESIDE = 0.85, 6.0  # of the lines' depth, and in pen radii
 _FINER_PEN = 0.9
+_FINEST = 0.7  # of the pen that was guessed; finer lines are fibres or cracks
 _FAINT = 0.37  # of the depth nearby: a line that keeps this much is ink however pale it is
 # Lines that stand out less than this from the grain are the grain. The finest are mostly fibres.
 _ABOVE_GRAIN, _ABOVE_FINE_GRAIN = 4.0, 9.0
@@ -117,6 +117,7 @@ def refine_pen(bands: Bands, windows: Sequence[Window], pen: Pen) -> Pen:
         return pen
     # Too fine a pen costs little, where too broad a one runs neighbouring strokes together.
     radius = min(pen.radius, _FINER_PEN * resolution.step * float(np.median(measured)))
+    radius = max(radius, _FINEST * pen.radius)
     return Pen(
         radius,
         _best_mix(bands, windows, resolution, cores) if len(pen.weights) > 1 else pen.weights,
@@ -154,11 +155,7 @@ class _TrainingArea:
         clear = (self.lines > _CLEAR * typical) | self.faint
         ink = self.dark & _near(clear, 0.8 * self.radius)
         possible = clear | (self.lines > _POSSIBLE * typical)
-        unsure = _near(possible, self.radius)
-        if ink.any():  # what is as dark as the lines and lies beside them may be a blot or a head
-            as_dark = self.look.depth > _AS_DARK * np.median(self.look.depth[ink])
-            unsure |= as_dark & _near(clear, _BESIDE * self.radius)
-        unsure &= self.dark
+        unsure = self.dark & _near(possible, self.radius)
         other = ~(ink | unsure | self.taught) & self.look.known
         return self.look.features[ink], self.look.features[other]
 
@@ -217,4 +214,4 @@ def _with_colours(
     if (variance := mix @ shared) <= 0:
         return mix[None]
     others = np.linalg.eigh(covariance - np.outer(shared, shared) / variance)[1].T[:0:-1][:2]
-    return np.vstack([mix, others])
+    return np.vstack([mix / np.linalg.norm(mix), others])

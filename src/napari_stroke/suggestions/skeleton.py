@@ -77,7 +77,7 @@ def _tile_points(
     bands: Bands, area: Window, model: InkModel, whole: Window, tile: Window
 ) -> Floats:
     radius = model.resolution.radius
-    padded = Window.around(np.reshape(tile, (2, 2)), _MARGIN).overlap(whole)
+    padded = tile.grown(_MARGIN).overlap(whole)
     on_scan = Window(*(np.multiply(padded, model.resolution.step) + np.tile(area[:2], 2)).tolist())
     if not bands.meets_object(on_scan):
         return np.empty((0, _COLUMNS))

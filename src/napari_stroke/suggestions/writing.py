@@ -89,18 +89,18 @@ def _writing(
     bands: Bands, region: Window, model: InkModel, teachers: Sequence[Stroke]
 ) -> Generator[float, None, Writing]:
     radius, step = model.resolution.radius, model.resolution.step
-    area = Window.around(np.reshape(region, (2, 2)), _MARGIN * radius * step).overlap(bands.surface)
+    # A little of the backdrop is taken in, so that the rim shows on every side.
+    surface = bands.surface.grown(2 * step).overlap(bands.whole)
+    area = region.grown(round(_MARGIN * radius * step)).overlap(surface)
     grid = model.resolution.grid(area)
     points = yield from stage(skeleton_points(bands, area, model), 0, 0.9)
     lines = pen_paths(branches(points, radius), radius)
     yield 0.95
     trusted = np.vstack([np.empty((0, 2)), *(stroke.points for stroke in teachers)])
-    surface = (
-        Grid(area, math.sqrt(math.prod(area.shape) / _SURFACE_POINTS)).centres().reshape(-1, 2)
-    )
-    surface = surface[bands.rim.covers(surface)] if bands.rim else surface
+    places = Grid(area, math.sqrt(math.prod(area.shape) / _SURFACE_POINTS)).centres().reshape(-1, 2)
+    places = places[bands.rim.covers(places)] if bands.rim else places
     inked = list(without_cracks(lines, radius))
-    paths = without_clutter(inked, radius, grid.to_cells(trusted), grid.to_cells(surface))
+    paths = without_clutter(inked, radius, grid.to_cells(trusted), grid.to_cells(places))
     return Writing(paths, radius, grid, _energy(paths) / (_energy(lines) or 1))
 
 

@@ -22,8 +22,9 @@ _RIM_CELLS = 2  # a rim casts a thin shadow, which is no line of ink
 _LIGHT_INK_HANDICAP = 2.2
 _BROAD_COST = 0.08  # whole words and lines of text are dark lines too
 _FEW_CELLS = 1500  # on so few, a shadow or the object's own bulge is all the lines there are
-_RIVAL = 0.45  # of the best promise; a pen with less is not worth trying
-_MOST_GUESSES = 3
+_RIVAL = 0.35  # of the best promise; a pen with less is not worth trying
+_MOST_GUESSES = 4
+_PARTS_OF_SPECTRUM = 3
 
 
 class Guess(NamedTuple):
@@ -36,27 +37,29 @@ class Guess(NamedTuple):
 def pens_from_lines(
     bands: Bands, area: Window, radius: float | None
 ) -> Generator[float, None, list[Guess]]:
-    """The widths and polarities that give the strongest long lines, the best first.
+    """The widths, bands and polarities that give the strongest long lines, the best first.
 
-    If the `radius` is known, only the polarity is looked for. Yields progress, 0 to 1.
+    If the `radius` is known, it alone is tried. Yields progress, 0 to 1.
     """
-    mix = _main_mix(bands, area)
+    if not (mixes := _mixes(bands, area)):
+        return []
     fitting = _RADII[_RADIUS * min(area.shape) >= _RADII * _SMALLEST_SIDE]
     radii = np.array([radius] if radius else fitting.tolist() or [_RADIUS])
-    scores = np.zeros((2, len(radii)))
-    for number, candidate in enumerate(radii.tolist()):
-        energies = [energy for _, energy in _line_energies(bands, area, Pen(candidate, mix))]
+    by_mix = np.zeros((len(mixes), 2, len(radii)))  # for dark ink and for light
+    for done, (mix, size) in enumerate(np.ndindex(len(mixes), len(radii)), start=1):
+        energies = [e for _, e in _line_energies(bands, area, Pen(radii[size], mixes[mix]))]
         dark, light, cells = np.sum([np.zeros(3), *energies], axis=0)
-        scores[:, number] = np.sqrt([dark, light]) / math.sqrt(cells + _FEW_CELLS)
-        yield (number + 1) / len(radii)
+        by_mix[mix, :, size] = np.sqrt([dark, light]) / math.sqrt(cells + _FEW_CELLS)
+        yield done / (len(mixes) * len(radii))
+    scores, best_mix = by_mix.max(axis=0), by_mix.argmax(axis=0)
     scores *= np.outer([1, 1 / _LIGHT_INK_HANDICAP], radii**-_BROAD_COST)
     peaks = (scores == ndimage.maximum_filter1d(scores, 3)) & (scores > _RIVAL * scores.max())
-    guesses = [
-        Guess(
-            Pen(float(radii[number]), (1 - 2 * light) * mix), scores[light, number] / scores.max()
+    guesses = []
+    for polarity, size in np.argwhere(peaks).tolist():
+        weights = (1, -1)[polarity] * mixes[best_mix[polarity, size]]
+        guesses.append(
+            Guess(Pen(float(radii[size]), weights), scores[polarity, size] / scores.max())
         )
-        for light, number in np.argwhere(peaks).tolist()
-    ]
     return sorted(guesses, key=lambda guess: -guess.promise)[:_MOST_GUESSES]
 
 
@@ -101,11 +104,22 @@ def _sample(bands: Bands, area: Window, side: float) -> list[Window]:
     return [w for centre in centres if bands.meets_object(w := area.part_at(centre, shape))]
 
 
-def _main_mix(bands: Bands, area: Window) -> Floats:
-    """The mix in which the bands vary most, turned so that darker is higher."""
+def _mixes(bands: Bands, area: Window) -> list[Floats]:
+    """Mixes that may show the ink, in which darker is higher and the object's spread is 1.
+
+    Colours are mixed as they vary most. Other bands are tried by parts of the spectrum, since ink
+    that is plain in the infrared can be lost at the other end.
+    """
     patches = (bands.read(Grid(window)) for window in _sample(bands, area, _PATCH))
     pixels = np.hstack([np.empty((len(bands), 0)), *(v[:, known][:, ::4] for v, known in patches)])
-    if len(bands) == 1 or not pixels.size:
-        return -np.ones(len(bands))
-    mix = np.linalg.eigh(np.cov(pixels, bias=True))[1][:, -1]
-    return mix if mix.sum() < 0 else -mix
+    if not pixels.size:
+        return []
+    covariance = np.atleast_2d(np.cov(pixels, bias=True))
+    live = np.flatnonzero(covariance.diagonal() > 1e-12 * covariance.max())
+    mixes = []
+    for part in np.array_split(live, 1 if bands.scan.is_rgb else _PARTS_OF_SPECTRUM):
+        if part.size:
+            variances, axes = np.linalg.eigh(covariance[np.ix_(part, part)])
+            mixes.append(np.zeros(len(bands)))
+            mixes[-1][part] = -np.abs(axes[:, -1]) / math.sqrt(variances[-1])
+    return mixes
