@@ -97,7 +97,7 @@ def test_finding_nothing_says_why_and_what_to_try(caplog):
     scan, document = on_sherd(photograph())
     blank = synthetic.draw(SHAPE, [[(20, 165), (229, 172)]], 2, noise=3)
     assert "off the object" in why(scan, document, region=(0, 0, 15, 300))
-    assert "Set another pen width" in why(scan, document, pen_width=500)
+    assert "set another pen width" in why(scan, document, pen_width=500)
     assert "has strokes already" in why(scan, suggest(scan, document))
     assert "cracks or stains" in why(*on_sherd(blank))
     assert "Choose a band" in why(np.random.default_rng(0).normal(size=(90, 90)))

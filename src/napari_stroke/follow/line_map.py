@@ -58,7 +58,7 @@ class LineMap:
         self, bands: Bands, window: Window, pen: Pen, radius: float, nodes: Floats
     ) -> None:
         step = min(max(int(radius / CELLS / 2), 1), *window.shape)
-        mixed, _, fine = read_ink_map(bands, window, pen.weights, step)
+        mixed, known, fine = read_ink_map(bands, window, pen.weights, step)
         # Whatever is much thinner than the pen, such as a crack, keeps only half its contrast.
         if (size := min(round(pen.radius / step), 7)) > 2:
             mixed = (mixed + ndimage.grey_opening(mixed, size)) / 2
@@ -73,6 +73,8 @@ class LineMap:
             float(np.percentile(at_nodes, _NODE_PERCENTILE)), _FAINTEST * pen.radius / radius
         )
         excess = np.clip((coarse - ground) / level, 0, _DARKEST)
+        if not known.all():
+            excess *= _resized(known.astype("f4"), shape, zoom)
         self.ink: Plane = ndimage.gaussian_filter(excess, _BLUR * CELLS)
         self.noise = float(np.diff(np.percentile(smooth[::2, ::2], [10, 50]))[0]) / level
         by_flank = [ridges(self.ink, flank * CELLS, share=_FLANK_SHARE) for flank in _FLANKS]

@@ -94,7 +94,8 @@ def _follow_run(
         ends = lines.grid.to_cells(stroke.points[k : k + 2])
         route = find_route(lines, ends) if chord >= _SHORTEST_CHORD * unit else None
         if route is not None:
-            nodes += _proposed_nodes(lines, route, unit, known)
+            proposed = _proposed_nodes(lines, route, unit, known)
+            nodes += [n for n in proposed if not bands.rim or bands.rim.covers((n.row, n.column))]
         nodes.append(stroke.nodes[k + 1])
         lines.claim(_segments(resampled(ends if route is None else route, CELLS)))
     nodes += stroke.nodes[run.stop + 1 :]

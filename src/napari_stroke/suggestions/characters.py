@@ -23,7 +23,7 @@ from napari_stroke.suggestions import grouping
 from napari_stroke.suggestions.clutter import uncovered
 from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
 from napari_stroke.suggestions.training_areas import shows_ink
-from napari_stroke.suggestions.writing import NoWriting, Writing, find_writing
+from napari_stroke.suggestions.writing import TEACH, NoWriting, Writing, find_writing
 
 _LEAST_INSIDE = 0.4
 _MOSTLY_DRAWN = 0.6
@@ -122,7 +122,7 @@ def suggest_characters(
         return inked
     raise NoWriting(
         "the lines there are too faint to count as seen. Choose a band that shows the ink, or "
-        "restore one letter yourself: your strokes teach the ink."
+        + TEACH
     )
 
 

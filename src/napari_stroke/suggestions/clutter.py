@@ -10,7 +10,7 @@ from napari_stroke.follow.placing import PenPath
 from napari_stroke.model import Floats
 from napari_stroke.scan.planes import Mask
 from napari_stroke.suggestions.grouping import touching
-from napari_stroke.suggestions.skeleton import RADIUS, STRENGTH
+from napari_stroke.suggestions.skeleton import INLAND, RADIUS, STRENGTH
 
 _CHANCE_STRENGTH = 0.28  # what a chain of stains reaches
 _WEAK = (0.31, 0.41)  # below these strengths a figure is wholly, or partly, clutter
@@ -19,6 +19,7 @@ _FAIR = 1.0
 _MERIT_IN_CLUTTER, _MERIT_OF_LENGTH = 0.7, 0.02
 _SMALLEST_DOT = 1.2  # the area of a speck, in units in which a full dot of the pen has 2
 _FARTHEST_FROM_WRITING = 80.0  # pen radii
+AT_RIM, _AT_RIM_FROM_WRITING = 3.5, 12.0  # pen radii
 _AMONG_WRITING = 20.0  # pen radii
 _FEW_STAINS = 20.0  # pen radii of them, which prove nothing by their absence
 _SHORTEST_CRACK = 25.0  # pen radii from end to end
@@ -65,9 +66,15 @@ def without_clutter(
         for figure, part, merit, length in zip(figures, points, merits, lengths, strict=True)
         if merit + _MERIT_OF_LENGTH * length >= _MERIT_IN_CLUTTER * clutter
         and np.median(part[:, RADIUS]) ** 2 * length >= _SMALLEST_DOT * pen_radius**2
-        and landmarks.query(part[::4, :2])[0].min() < _FARTHEST_FROM_WRITING * pen_radius
+        and landmarks.query(part[::4, :2])[0].min() < _reach(part, pen_radius)
         for index in figure
     ]
+
+
+def _reach(points: Floats, pen_radius: float) -> float:
+    """How far a figure may lie from sure writing. A rim is full of dark chips."""
+    at_rim = np.median(points[:, INLAND]) < AT_RIM * pen_radius
+    return pen_radius * (_AT_RIM_FROM_WRITING if at_rim else _FARTHEST_FROM_WRITING)
 
 
 def _evenness(

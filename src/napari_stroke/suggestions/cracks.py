@@ -4,7 +4,7 @@ No one measure does it: a flourish is thin, a ruled line is long, and red ink ha
 So each adds its weight of evidence, and none is enough alone. Lengths are in pen radii.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -13,7 +13,7 @@ from scipy import ndimage
 from napari_stroke.follow.placing import PenPath
 from napari_stroke.model import Floats
 from napari_stroke.scan.planes import Mask
-from napari_stroke.suggestions.clutter import uncovered
+from napari_stroke.suggestions.clutter import AT_RIM, uncovered
 from napari_stroke.suggestions.skeleton import DEPTH, INLAND, RADIUS, SHARPNESS, TINT
 
 # Where each measure begins to count and where it counts in full, and then what it weighs.
@@ -21,14 +21,18 @@ _SPAN = (12, 40), 0.6  # from end to end
 _SHARPNESS = (1.3, 2.4), 0.7  # as a multiple of the writing's
 _TINT = (2, 5), 0.6  # in standard deviations of the writing's
 _SPAN_FROM_RIM = (30, 50), 0.5  # a crack begins at the rim
-_AT_RIM, _ALONG_RIM = 3.5, 1.2
+_ALONG_RIM = 1.2
 _LEAST_TINT_SPREAD = 0.03
 
 
-def without_cracks(paths: Sequence[PenPath], pen_radius: float) -> Iterator[PenPath]:
-    """The paths that may be ink, judged beside the bulk of them."""
+def split_off_cracks(
+    paths: Sequence[PenPath], pen_radius: float
+) -> tuple[list[PenPath], list[PenPath]]:
+    """The paths that may be ink, and the cracks. Each is judged beside the bulk of them."""
+    inked: list[PenPath] = []
+    cracks: list[PenPath] = []
     if not paths:
-        return
+        return inked, cracks
     points = np.vstack([path.points for path in paths])
     mass = points[:, RADIUS] * points[:, DEPTH] + 1e-30
     usual = _median(points, mass)
@@ -39,7 +43,7 @@ def without_cracks(paths: Sequence[PenPath], pen_radius: float) -> Iterator[PenP
             continue
         ends = path.points[[0, -1]]
         span = np.hypot(*(ends[1, :2] - ends[0, :2])) / pen_radius
-        from_rim = ends[:, INLAND].min() < _AT_RIM * pen_radius
+        from_rim = ends[:, INLAND].min() < AT_RIM * pen_radius
         measures = (
             (span, _SPAN),
             (own[SHARPNESS] / max(usual[SHARPNESS], 0.1), _SHARPNESS),
@@ -47,9 +51,12 @@ def without_cracks(paths: Sequence[PenPath], pen_radius: float) -> Iterator[PenP
             (span * from_rim, _SPAN_FROM_RIM),
         )
         if sum(np.interp(value, ramp, (0, weight)) for value, (ramp, weight) in measures) < 1:
-            yield path
+            inked.append(path)
         elif span > 1:
-            yield from uncovered(path, _along_crack(path, usual[SHARPNESS], pen_radius), pen_radius)
+            along = _along_crack(path, usual[SHARPNESS], pen_radius)
+            inked += uncovered(path, along, pen_radius)
+            cracks += uncovered(path, ~along, pen_radius)
+    return inked, cracks
 
 
 def _along_crack(path: PenPath, usual_sharpness: float, pen_radius: float) -> Mask:
