@@ -22,7 +22,7 @@ INK = synthetic.coverage(SHAPE, LETTERS, RADIUS)
 
 
 def photograph(*marks):
-    """Black letters on red clay and grey card. Each mark is (path, radius, what it lets through)."""
+    """Black letters on red clay and grey card. A mark is (path, radius, what it lets through)."""
     image = np.full((*SHAPE, 3), 120.0)
     image[SHERD.slices] = 200, 140, 100
     image += INK[..., None] * (60 - image)

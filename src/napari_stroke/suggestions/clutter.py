@@ -47,8 +47,7 @@ def without_clutter(
     cracks = np.array([_is_crack([paths[i] for i in figure], pen_radius) for figure in figures])
     weakness = np.maximum(np.interp(strengths, _WEAK, (1, 0)), cracks)
     clutter = np.average(weakness, weights=lengths) ** 2
-    surplus = [np.maximum(part[:, STRENGTH] - _CHANCE_STRENGTH, 0).sum() for part in points]
-    merits = np.array(surplus) / pen_radius
+    merits = np.array([_merit(part, pen_radius) for part in points])
 
     sure = [points[k][::3, :2] for k in np.flatnonzero((merits > _CERTAIN) & ~cracks)]
     middles = np.array([part[len(part) // 2, :2] for part in points])
@@ -69,6 +68,18 @@ def without_clutter(
         and landmarks.query(part[::4, :2])[0].min() < _reach(part, pen_radius)
         for index in figure
     ]
+
+
+def has_several_signs(paths: Sequence[PenPath], pen_radius: float) -> bool:
+    """Whether two figures are fair ones. One alone may be the faint end of a crack."""
+    lines = [path.points for path in paths]
+    figures = (np.vstack([lines[k] for k in figure]) for figure in touching(lines, pen_radius))
+    return sum(_merit(points, pen_radius) > _FAIR for points in figures) > 1
+
+
+def _merit(points: Floats, pen_radius: float) -> float:
+    """A figure's length in pen radii, weighted by how much stronger than chance its lines are."""
+    return float(np.maximum(points[:, STRENGTH] - _CHANCE_STRENGTH, 0).sum()) / pen_radius
 
 
 def _reach(points: Floats, pen_radius: float) -> float:

@@ -54,7 +54,7 @@ def guesses_for(
 def study(
     bands: Bands, region: Window, pen: Pen, teachers: Sequence[Stroke], *, keep_radius: bool
 ) -> Generator[float, None, InkModel | None]:
-    """Learn the ink of `pen` in and round `region`; None if there is no writing. Yields progress."""
+    """Learn the ink of `pen` in and round `region`; None if there is none. Yields progress."""
     context = _context(bands, region, pen.radius)
     seen = Coverage(teachers, pen.radius, seen_only=True)
     taught = _taught_windows(bands, teachers, pen.radius)

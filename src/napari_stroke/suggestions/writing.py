@@ -12,9 +12,8 @@ from napari_stroke.follow.placing import PenPath
 from napari_stroke.model import Document, Floats, Grid, Rim, Stroke, Window
 from napari_stroke.progress import stage
 from napari_stroke.scan.planes import Bands
-from napari_stroke.suggestions.clutter import without_clutter
+from napari_stroke.suggestions.clutter import has_several_signs, without_clutter
 from napari_stroke.suggestions.cracks import split_off_cracks
-from napari_stroke.suggestions.grouping import touching
 from napari_stroke.suggestions.learning import InkModel
 from napari_stroke.suggestions.pen_paths import pen_paths
 from napari_stroke.suggestions.skeleton import DEPTH, STRENGTH, branches, skeleton_points
@@ -23,7 +22,6 @@ from napari_stroke.suggestions.training_areas import guesses_for, study, teacher
 _MARGIN = 40  # pen radii round the region, so that a letter on its border is found whole
 _SURFACE_POINTS = 2500
 _DOMINANT_CRACKS = 0.25
-_SHORTEST_SIGN = 12  # pen radii
 _CRACK_MARGIN = 1.5  # times its radius
 
 TEACH = "restore one letter yourself: your strokes teach what the ink looks like."
@@ -75,7 +73,7 @@ def find_writing(
         # They have set the pen and the look of the ink, so look again as if they were not there.
         mended = Bands(bands.scan, bands.chosen, _without(tries[0].cracks, bands))
         again = yield from stage(_tries(mended, document, region), 0.9, 1)
-        tries = [found for found in again if _has_several_signs(found)] or tries
+        tries = [found for found in again if has_several_signs(found.paths, found.radius)] or tries
     if not tries:
         raise NoWriting(
             "no line stands out from the grain of the surface. Choose a band that shows the ink, "
@@ -126,13 +124,6 @@ def _writing(
     return Writing(
         paths, radius, grid, math.sqrt(_energy(paths) / total), discs, _energy(cracks) / total
     )
-
-
-def _has_several_signs(found: Writing) -> bool:
-    """One figure alone may be the faint end of a crack."""
-    figures = touching([path.points for path in found.paths], found.radius) if found.paths else []
-    lengths = [sum(found.paths[index].length for index in figure) for figure in figures]
-    return sum(length > _SHORTEST_SIGN * found.radius for length in lengths) > 1
 
 
 def _energy(paths: Sequence[PenPath]) -> float:
