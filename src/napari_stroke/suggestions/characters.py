@@ -26,6 +26,7 @@ from napari_stroke.suggestions.training_areas import shows_ink
 from napari_stroke.suggestions.writing import TEACH, NoWriting, Writing, find_writing
 
 _LEAST_INSIDE = 0.4
+_BROADEST = 3.0  # pen radii
 _MOSTLY_DRAWN = 0.6
 
 
@@ -118,7 +119,9 @@ def suggest_characters(
             "rejected strokes to have them suggested again, or restore one of the letters missed."
         )
     fitted = yield from stage(fit_characters(scan, document, characters), 0.78, 1)
-    if inked := _with_strokes(fitted, (s for c in fitted for s in c.strokes if shows_ink(s))):
+    broadest = _BROADEST * radius * grid.cell  # a speck can swell to the shade round it
+    good = (s for c in fitted for s in c.strokes if shows_ink(s) and pen_radius_of([s]) < broadest)
+    if inked := _with_strokes(fitted, good):
         return inked
     raise NoWriting(
         "the lines there are too faint to count as seen. Choose a band that shows the ink, or "

@@ -72,9 +72,10 @@ def without_clutter(
 
 def has_several_signs(paths: Sequence[PenPath], pen_radius: float) -> bool:
     """Whether two figures are fair ones. One alone may be the faint end of a crack."""
-    lines = [path.points for path in paths]
-    figures = (np.vstack([lines[k] for k in figure]) for figure in touching(lines, pen_radius))
-    return sum(_merit(points, pen_radius) > _FAIR for points in figures) > 1
+    groups = touching([path.points for path in paths], pen_radius)
+    figures = [[paths[index] for index in group] for group in groups]
+    smooth = [np.vstack([p.points for p in f]) for f in figures if not _is_crack(f, pen_radius)]
+    return sum(_merit(points, pen_radius) > _FAIR for points in smooth) > 1
 
 
 def _merit(points: Floats, pen_radius: float) -> float:
