@@ -5,13 +5,18 @@ from napari_stroke.model.document import Document, ScanInfo
 from napari_stroke.model.grid import Grid
 from napari_stroke.model.rim import Correction, ObjectInfo, Rim
 from napari_stroke.model.settings import Method, PaperSettings, Settings
+from napari_stroke.model.shapes import Shape
+from napari_stroke.model.shapes.area import Area
+from napari_stroke.model.shapes.verdicts import Declaration, Stretch, Verdict
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.stroke import Doubt, Fit, Node, Stroke
 from napari_stroke.model.window import Window
 
 __all__ = [
+    "Area",
     "Character",
     "Correction",
+    "Declaration",
     "Document",
     "Doubt",
     "Fit",
@@ -24,8 +29,11 @@ __all__ = [
     "Rim",
     "ScanInfo",
     "Settings",
+    "Shape",
     "Spline",
     "Status",
+    "Stretch",
     "Stroke",
+    "Verdict",
     "Window",
 ]

@@ -1,8 +1,10 @@
 """The strokes of one sign."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from napari_stroke.model.shapes.verdicts import Verdict
 from napari_stroke.model.stroke import Doubt, Fit, Stroke
 
 Status = Literal["clicked", "unreviewed", "accepted", "rejected"]
@@ -36,7 +38,7 @@ class Character:
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
-        return tuple(dict.fromkeys(doubt for fit in self.fits for doubt in fit.doubts))
+        return tuple(dict.fromkeys(doubt for stroke in self.strokes for doubt in stroke.doubts))
 
     @property
     def flagged(self) -> bool:
@@ -46,7 +48,15 @@ class Character:
     @property
     def share_seen(self) -> float:
         """The share of its fitted length that is seen, from 0 to 1."""
+        return self._mean(lambda stroke: stroke.share_seen)
+
+    def share(self, verdict: Verdict | None = None, *, declared: bool = False) -> float:
+        """As `Stroke.share`, of all its fitted length."""
+        return self._mean(lambda stroke: stroke.share(verdict, declared=declared))
+
+    def _mean(self, value: Callable[[Stroke], float]) -> float:
         # The width gives a dot some weight.
         lengths = [fit.spline.length + 2 * fit.spline.control[0, 2] for fit in self.fits]
-        seen = sum(length * fit.share_seen for length, fit in zip(lengths, self.fits, strict=True))
-        return float(seen / sum(lengths)) if lengths else 0.0
+        values = [value(stroke) for stroke in self.strokes if stroke.fit]
+        total = sum(length * each for length, each in zip(lengths, values, strict=True))
+        return float(total / sum(lengths)) if lengths else 0.0

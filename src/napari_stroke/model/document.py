@@ -13,11 +13,13 @@ from napari_stroke.model.character import Character
 from napari_stroke.model.discs import covered_parts
 from napari_stroke.model.rim import ObjectInfo, Rim
 from napari_stroke.model.settings import Settings
+from napari_stroke.model.shapes import Shape, check_shape
+from napari_stroke.model.shapes.pixels import ink_parts
 from napari_stroke.model.spline import Floats
-from napari_stroke.model.stroke import Fit, Stroke
+from napari_stroke.model.stroke import Stroke
 from napari_stroke.model.window import Window
 
-SEEN, INFERRED = 1, 2
+SEEN, INFERRED, FAINT = 1, 2, 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +90,11 @@ class Document:
         """The object's boundary, with the user's corrections; None if all is writing surface."""
         return self.object.rim_on(self.scan.shape)
 
+    @property
+    def without_edge(self) -> tuple[Stroke, ...]:
+        """The restored strokes, of characters not rejected, whose ink's edge is not measured."""
+        return tuple(s for c in self.kept for s in c.strokes if s.fit and not s.fit.edge)
+
     def character(self, character_id: int) -> Character:
         return self._characters_by_id[character_id]
 
@@ -114,6 +121,7 @@ class Document:
         by: Literal["character", "stroke"] = "character",
         *,
         window: tuple[int, int, int, int] | None = None,
+        shape: Shape = "pen",
     ) -> NDArray[np.unsignedinteger[Any]]:
         """Draw the label image.
 
@@ -123,6 +131,9 @@ class Document:
             Whose ids the pixels hold.
         window : (top, left, bottom, right), optional
             Draw only these pixels. The default is the whole scan.
+        shape : {"pen", "ink"}
+            The union of discs, or the ink's own edge with the user's touch-ups. For "ink" the
+            document must have been restored with that shape.
 
         Returns
         -------
@@ -135,23 +146,28 @@ class Document:
         area = self._area(window)
         next_id = self.next_character_id if by == "character" else self.next_stroke_id
         labels = np.zeros(area.shape, np.uint16 if next_id <= 2**16 else np.uint32)
-        for character, stroke, _, part, t in self._covers(area):
+        for character, stroke, part, t in self._covers(area, shape):
             label = character.id if by == "character" else stroke.id
             np.maximum(labels[part], label, out=labels[part], where=t >= 0)
         return labels
 
-    def evidence(self, *, window: tuple[int, int, int, int] | None = None) -> NDArray[np.uint8]:
-        """Draw the evidence image: 0 background, 1 seen, 2 inferred.
+    def evidence(
+        self, *, window: tuple[int, int, int, int] | None = None, shape: Shape = "pen"
+    ) -> NDArray[np.uint8]:
+        """Draw the evidence image: 0 background, 1 seen, 2 inferred, 3 declared faint.
 
         A pixel takes its evidence from the disc that covers it deepest. Where strokes overlap,
-        seen wins. `window` is as in `labels`.
+        seen wins, and then faint. `window` and `shape` are as in `labels`.
         """
         area = self._area(window)
         evidence = np.zeros(area.shape, np.uint8)
-        for _, _, fit, part, t in self._covers(area):
+        for _, stroke, part, t in self._covers(area, shape):
             covered = t >= 0
-            inferred = fit.is_inferred(t[covered]) & (evidence[part][covered] != SEEN)
-            evidence[part][covered] = np.where(inferred, INFERRED, SEEN)
+            along, before = t[covered], evidence[part][covered]
+            values = np.where(stroke.has_verdict("inferred", along), INFERRED, SEEN)
+            values[stroke.has_verdict("faint", along)] = FAINT
+            keeps = (before == SEEN) | ((before == FAINT) & (values == INFERRED))
+            evidence[part][covered] = np.where(keeps, before, values)
         return evidence
 
     def object_mask(self, window: tuple[int, int, int, int] | None = None) -> NDArray[np.bool_]:
@@ -166,14 +182,20 @@ class Document:
         return Window.whole(self.scan.shape) if window is None else Window(*window)
 
     def _covers(
-        self, area: Window
-    ) -> Iterator[tuple[Character, Stroke, Fit, tuple[slice, slice], Floats]]:
+        self, area: Window, shape: Shape
+    ) -> Iterator[tuple[Character, Stroke, tuple[slice, slice], Floats]]:
+        check_shape(shape)
         on_scan = area.overlap(Window.whole(self.scan.shape))
         for character in self.kept:
             for stroke in character.strokes:
-                if stroke.fit and not (box := stroke.window.overlap(on_scan)).is_empty:
-                    for part, t in covered_parts(stroke.fit.spline, box):
-                        yield character, stroke, stroke.fit, part.within(area), t
+                if (fit := stroke.fit) is None:
+                    continue
+                box = (stroke.window if shape == "pen" else stroke.ink_window).overlap(on_scan)
+                if box.is_empty:
+                    continue
+                parts = covered_parts(fit.spline, box) if shape == "pen" else ink_parts(stroke, box)
+                for part, t in parts:
+                    yield character, stroke, part.within(area), t
 
     @cached_property
     def _characters_by_id(self) -> dict[int, Character]:

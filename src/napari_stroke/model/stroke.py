@@ -1,7 +1,7 @@
 """One pen-down to pen-up: the nodes that the user placed and the curve fitted to them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from napari_stroke.model.polyline import arc_lengths, resampled
 from napari_stroke.model.settings import Settings
+from napari_stroke.model.shapes.area import Area
+from napari_stroke.model.shapes.verdicts import Declaration, Stretch, Verdict, overruled, within
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.window import Window
 
 Doubt = Literal["little ink", "radius at a limit", "evidence out of date"]
+LITTLE_INK = 0.5  # a stroke that shows ink along less of its length is doubtful
 
 
 @dataclass(frozen=True)
@@ -55,20 +58,19 @@ class Fit:
         Why the stroke should be reviewed; empty if there is no reason.
     settings : Settings
         The settings that produced it.
+    edge : Area or None
+        What lies within the ink's own edge, once that has been measured.
     """
 
     spline: Spline
     inferred: tuple[tuple[float, float], ...] = ()
     doubts: tuple[Doubt, ...] = ()
     settings: Settings = Settings()  # noqa: RUF009 (frozen)
+    edge: Area | None = field(default=None, kw_only=True)
 
     def is_inferred(self, t: ArrayLike) -> NDArray[np.bool_]:
         """Whether the stroke is inferred at each `t`."""
-        t = np.asarray(t)
-        found = np.zeros(t.shape, dtype=bool)
-        for start, stop in self.inferred:
-            found |= (t >= start) & (t <= stop)
-        return found
+        return within(self.inferred, t)
 
     @cached_property
     def share_seen(self) -> float:
@@ -83,11 +85,26 @@ class Fit:
 
 @dataclass(frozen=True)
 class Stroke:
-    """A stroke's nodes in pen order, and its `fit`, which is None until it is restored."""
+    """A stroke's nodes in pen order, its `fit`, and what the user has said of it.
+
+    Attributes
+    ----------
+    id : int
+    nodes : tuple of Node
+    fit : Fit or None
+        What was measured; None until the stroke is restored.
+    declared : tuple of Declaration
+        The user's verdicts, which overrule the fit's.
+    brushed, erased : Area or None
+        What the user added to its ink shape, and took from it. They do not overlap.
+    """
 
     id: int
     nodes: tuple[Node, ...]
     fit: Fit | None = None
+    declared: tuple[Declaration, ...] = field(default=(), kw_only=True)
+    brushed: Area | None = field(default=None, kw_only=True)
+    erased: Area | None = field(default=None, kw_only=True)
 
     @cached_property
     def points(self) -> Floats:
@@ -109,12 +126,60 @@ class Stroke:
         """A window that holds the fitted stroke or, without a fit, its nodes."""
         return self.fit.spline.window if self.fit else Window.around(self.points, 0)
 
+    @cached_property
+    def ink_window(self) -> Window:
+        """A window that holds the stroke in either shape."""
+        areas = (self.fit and self.fit.edge, self.brushed)
+        sides = np.array([self.window, *(area.window for area in areas if area)])
+        return Window(*sides[:, :2].min(axis=0).tolist(), *sides[:, 2:].max(axis=0).tolist())
+
+    @cached_property
+    def stretches(self) -> tuple[Stretch, ...]:
+        """The verdicts from end to end: the user's where there is one, or else the fit's."""
+        return overruled(self.fit.spline, self.fit.inferred, self.declared) if self.fit else ()
+
+    def ranges(self, *verdicts: Verdict) -> tuple[tuple[float, float], ...]:
+        """The ascending ranges of the spline's `t` that have one of these verdicts."""
+        return tuple((s.start, s.stop) for s in self.stretches if s.verdict in verdicts)
+
+    def has_verdict(self, verdict: Verdict, t: ArrayLike) -> NDArray[np.bool_]:
+        """Whether the stroke has this verdict at each `t`."""
+        return within(self.ranges(verdict), t)
+
+    def share(self, verdict: Verdict | None = None, *, declared: bool = False) -> float:
+        """The share of its length that has a verdict, by default any, from 0 to 1.
+
+        With `declared`, only the user's verdicts count.
+        """
+        chosen = [s for s in self.stretches if verdict in (None, s.verdict)]
+        ranges = [(s.start, s.stop) for s in chosen if s.declared or not declared]
+        if not self.fit or not ranges:
+            return 0.0
+        if len(ranges) == len(self.stretches):
+            return 1.0
+        spline = self.fit.spline
+        return float(np.clip(np.diff(spline.length_to(ranges)).sum() / spline.length, 0, 1))
+
+    @property
+    def share_seen(self) -> float:
+        """The share of its length that is seen, with the user's verdicts, from 0 to 1."""
+        return self.fit.share_seen if self.fit and not self.declared else self.share("seen")
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The fit's doubts, with "little ink" judged by the user's verdicts too."""
+        doubts = self.fit.doubts if self.fit else ()
+        if not self.declared or not self.share(declared=True):
+            return doubts
+        others = tuple(doubt for doubt in doubts if doubt != "little ink")
+        return ("little ink", *others) if 1 - self.share("inferred") < LITTLE_INK else others
+
     def discs(self, spacing: float, radius: float = 0.0, *, seen_only: bool = False) -> Floats:
         """(row, column, radius), at most `spacing` apart. With no fit they follow the nodes."""
         if self.fit is None:
             return resampled(np.insert(self.points, 2, radius, axis=1), spacing)
         per_span = int(np.diff(arc_lengths(self.fit.spline.control)).max() / spacing) + 1
         discs = self.fit.spline.discs(per_span)
-        return (
-            discs[~self.fit.is_inferred(np.arange(len(discs)) / per_span)] if seen_only else discs
-        )
+        if not seen_only:
+            return discs
+        return discs[~within(self.ranges("faint", "inferred"), np.arange(len(discs)) / per_span)]
