@@ -13,6 +13,7 @@ MAX_STROKE_PIXELS = 120_000_000  # in the window round one stroke
 MAX_ID = 2**24 - 1  # Fiji holds large labels as 32-bit floats, which are exact up to here
 MAX_OUTLINE_POINTS = 200_000  # of one stroke's edge, and of what is brushed or erased on it
 MAX_DECLARATIONS = 500  # on one stroke
+MAX_DECLARATION_POINTS = 200
 MAX_RIM_POINTS = 200_000  # of the object as found and all its corrections
 MAX_RIM_CORRECTIONS = 1_000
 MAX_NODE_FILE_BYTES = 100 * 2**20

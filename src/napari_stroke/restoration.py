@@ -10,11 +10,22 @@ from numpy.typing import ArrayLike
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
+from napari_stroke.fit.edge import in_shape
 from napari_stroke.follow.strokes import follow_strokes
 from napari_stroke.ink.object.finder import with_object
 from napari_stroke.limits import MAX_ID, MAX_NODES
-from napari_stroke.model import Character, Document, Method, Node, PaperSettings, Settings, Stroke
+from napari_stroke.model import (
+    Character,
+    Document,
+    Method,
+    Node,
+    PaperSettings,
+    Settings,
+    Shape,
+    Stroke,
+)
 from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.model.shapes import check_shape
 from napari_stroke.render.outlines import outline
 from napari_stroke.scan.scan import Scan, as_scan, log_notes
 
@@ -31,6 +42,7 @@ def restore(
     pen_width: float | None = None,
     smoothness: float = 1.0,
     paper: PaperSettings | None = None,
+    shape: Shape = "pen",
 ) -> Document:
     """Fit a pen of varying radius to the ink along each stroke's nodes.
 
@@ -53,6 +65,9 @@ def restore(
         Above 1 the adaptive method draws smoother strokes, below 1 it follows the ink closer.
     paper : PaperSettings, optional
         The constants of the paper's method.
+    shape : {"pen", "ink"}
+        With "ink", the ink's own edge is measured and stored too, for ``labels(shape="ink")`` and
+        for exports without the scan.
 
     Returns
     -------
@@ -86,11 +101,12 @@ def restore(
         smoothness=smoothness,
         paper=paper or PaperSettings(),
     )
+    check_shape(shape)
     scan = as_scan(image)
     document = new_document(scan, strokes, settings)
     log_notes(scan)
     document = with_object(scan, document, only_if_quick=True)
-    return document.with_strokes(restore_strokes(scan, document))
+    return in_shape(scan, document.with_strokes(restore_strokes(scan, document)), shape)
 
 
 def new_document(

@@ -24,6 +24,7 @@ from napari_stroke.cli.console import (
 )
 from napari_stroke.cli.restore import Choices, read_inputs
 from napari_stroke.errors import StrokeError
+from napari_stroke.fit.edge import in_shape
 from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.io.export_mark import is_export
 from napari_stroke.io.exports.outputs import write_outputs
@@ -74,6 +75,7 @@ def batch_command(
     pixel_size: options.PixelSizeOption = None,
     encoding: options.EncodingOption = None,
     write_object: options.ObjectOption = False,
+    shape: options.ShapeOption = options.ShapeName.pen,
 ) -> None:
     """Restore every scan in a folder and its subfolders.
 
@@ -87,7 +89,7 @@ def batch_command(
     if not cases and not failures:
         raise StrokeError(f"No image under {folder} has a NAME.csv beside it. Put the nodes there.")
     total, restored = len(cases) + len(failures), 0
-    choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object)
+    choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object, shape.value)
     if cases:
         warm_up_aloud()  # or every process would compile the same code
     with progress_bar("Restoring") as progress:
@@ -241,7 +243,10 @@ def _restore_case(case: Case, choices: Choices, workers: int | None) -> Outcome:
     try:
         scan, document = read_inputs(case.image, case.nodes, choices)
         document = document.with_strokes(restore_strokes(scan, document, workers=workers))
-        write_outputs(document, case.out, [case.nodes], object_too=choices.write_object)
+        document = in_shape(scan, document, choices.shape)
+        write_outputs(
+            document, case.out, [case.nodes], object_too=choices.write_object, shape=choices.shape
+        )
     except Exception as error:  # whatever one scan does, the others must go on
         return Outcome(case.image, describe(error))
     return Outcome(case.image, summary(document), failed=False, notes=scan.notes)

@@ -35,7 +35,7 @@ def export_command(
     by: Annotated[
         LabelledBy, typer.Option("--by", help="Whose ids the labels are.")
     ] = LabelledBy.character,
-    solid: Annotated[bool, typer.Option("--solid", help="Draw inferred stretches solid.")] = False,
+    solid: Annotated[bool, typer.Option("--solid", help="Draw unseen stretches solid.")] = False,
     scale: Annotated[
         float, typer.Option("--scale", metavar="FACTOR", help="Enlarge a drawing.")
     ] = 1.0,
@@ -48,6 +48,7 @@ def export_command(
     ] = None,
     pixel_size: options.PixelSizeOption = None,
     y_up: Annotated[bool, typer.Option("--y-up", help="Negate y in GeoJSON, for QGIS.")] = False,
+    shape: options.ShapeOption = options.ShapeName.pen,
 ) -> None:
     """Export a facsimile, a label image, a table or a letter chart.
 
@@ -77,5 +78,6 @@ def export_command(
         solid=solid,
         scale=scale,
         y_up=y_up,
+        shape=shape.value,
     )
     print(one_line(f"Exported {file}"))

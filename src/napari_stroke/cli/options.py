@@ -19,6 +19,11 @@ class MethodName(StrEnum):
     paper = "paper"
 
 
+class ShapeName(StrEnum):
+    pen = "pen"
+    ink = "ink"
+
+
 ImageArgument = Annotated[
     Path,
     typer.Argument(
@@ -32,6 +37,9 @@ OutOption = Annotated[
     Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")
 ]
 MethodOption = Annotated[MethodName, typer.Option("--method", help="How strokes are fitted.")]
+ShapeOption = Annotated[
+    ShapeName, typer.Option("--shape", help="Draw the pen's discs, or follow the ink's own edge.")
+]
 TraceOption = Annotated[bool, typer.Option("--trace", help="Follow the ink between distant nodes.")]
 ObjectOption = Annotated[
     bool, typer.Option("--object", help="Also write NAME.object.tif, which is 0 off the sherd.")

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
+from napari_stroke.fit.edge import in_shape
 from napari_stroke.ink.object.finder import with_object
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.nodes.nodes_csv import read_nodes
 from napari_stroke.io.reading import one_line
 from napari_stroke.io.scans.scan_file import read_scan
-from napari_stroke.model import Document, Method, Settings
+from napari_stroke.model import Document, Method, Settings, Shape
 from napari_stroke.model.checks import check_nodes
 from napari_stroke.restoration import new_document, restore_strokes
 from napari_stroke.scan.scan import Scan
@@ -26,6 +27,7 @@ class Choices:
     pixel_size: float | None = None
     encoding: str | None = None
     write_object: bool = False
+    shape: Shape = "pen"
 
 
 def read_inputs(image: Path, nodes: Path, choices: Choices) -> tuple[Scan, Document]:
@@ -60,14 +62,16 @@ def restore_command(
     pixel_size: options.PixelSizeOption = None,
     encoding: options.EncodingOption = None,
     write_object: options.ObjectOption = False,
+    shape: options.ShapeOption = options.ShapeName.pen,
 ) -> None:
     """Restore the strokes of one scan.
 
     For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
     """
-    choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object)
-    document = restore_with_progress(*read_inputs(image, nodes, choices))
-    paths = write_outputs(document, out, [nodes], object_too=write_object)
+    choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object, shape.value)
+    scan, document = read_inputs(image, nodes, choices)
+    document = in_shape(scan, restore_with_progress(scan, document), shape.value)
+    paths = write_outputs(document, out, [nodes], object_too=write_object, shape=shape.value)
     print(f"Restored {summary(document)}.")
     for path in paths:
         print(one_line(str(path)))

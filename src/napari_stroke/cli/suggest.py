@@ -2,6 +2,7 @@
 
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
+from napari_stroke.fit.edge import in_shape
 from napari_stroke.ink.object.finder import with_object
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.reading import one_line
@@ -18,6 +19,7 @@ def suggest_command(
     out: options.OutOption,
     bands: options.BandsOption = None,
     pixel_size: options.PixelSizeOption = None,
+    shape: options.ShapeOption = options.ShapeName.pen,
 ) -> None:
     """Find the strokes of one scan without any nodes, and mark them as unreviewed.
 
@@ -39,7 +41,8 @@ def suggest_command(
             )
         except NoWriting as nothing:
             told = str(nothing)
-        paths = write_outputs(document, out, object_too=True)
+        document = in_shape(scan, document, shape.value)
+        paths = write_outputs(document, out, object_too=True, shape=shape.value)
     print(told)
     for path in paths:
         print(one_line(str(path)))

@@ -54,6 +54,11 @@ class Character:
         """As `Stroke.share`, of all its fitted length."""
         return self._mean(lambda stroke: stroke.share(verdict, declared=declared))
 
+    @property
+    def share_seen_measured(self) -> float:
+        """As `share_seen`, without the user's verdicts."""
+        return self._mean(lambda stroke: stroke.share_seen_measured)
+
     def _mean(self, value: Callable[[Stroke], float]) -> float:
         # The width gives a dot some weight.
         lengths = [fit.spline.length + 2 * fit.spline.control[0, 2] for fit in self.fits]

@@ -15,6 +15,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.model.character import Character, Status
 from napari_stroke.model.checks import size_excess
 from napari_stroke.model.document import Document
+from napari_stroke.model.shapes.handover import after_delete, after_join, after_split
 from napari_stroke.model.stroke import Node, Stroke
 
 
@@ -49,7 +50,7 @@ def set_nodes(document: Document, stroke_id: int, nodes: Iterable[Node]) -> Docu
         return document
     if not nodes:
         return delete_strokes(document, [stroke_id])
-    stroke, shape = Stroke(stroke_id, nodes), document.scan.shape
+    stroke, shape = replace(document.stroke(stroke_id), nodes=nodes, fit=None), document.scan.shape
     # One that came from a file too large must not be kept from getting smaller.
     if (excess := size_excess(stroke, shape)) and not size_excess(
         document.stroke(stroke_id), shape
@@ -67,7 +68,7 @@ def set_fits(document: Document, strokes: Sequence[Stroke]) -> Document:
         document.character_of(stroke.id).id
         for stroke in strokes
         if (old := document.stroke(stroke.id).fit) and (new := stroke.fit)
-        if replace(old, settings=new.settings) != new
+        if replace(old, settings=new.settings, edge=new.edge) != new
     }
     characters = tuple(reopened(c) if c.id in moved else c for c in document.characters)
     return replace(document, characters=characters).with_strokes(strokes)
@@ -125,6 +126,7 @@ def delete_strokes(document: Document, stroke_ids: Iterable[int]) -> Document:
         if len(strokes) == len(character.strokes):
             characters.append(character)
         elif strokes:
+            strokes = after_delete([s for s in character.strokes if s.id in doomed], strokes)
             characters.append(replace(reopened(character), strokes=strokes))
     return replace(document, characters=tuple(characters))
 
@@ -137,17 +139,20 @@ def reverse_stroke(document: Document, stroke_id: int) -> Document:
         end = fit.spline.spans
         inferred = tuple((end - stop, end - start) for start, stop in reversed(fit.inferred))
         fit = replace(fit, spline=fit.spline.reversed(), inferred=inferred)
-    return document.with_strokes([Stroke(stroke_id, stroke.nodes[::-1], fit)])
+    return document.with_strokes([replace(stroke, nodes=stroke.nodes[::-1], fit=fit)])
 
 
 def split_stroke(document: Document, stroke_id: int, index: int) -> Document:
     """Cut a stroke at a node, which both parts keep. The second part gets a new id."""
-    nodes = document.stroke(stroke_id).nodes
+    whole, new_id = document.stroke(stroke_id), document.next_stroke_id
+    nodes = whole.nodes
     if not 0 < index < len(nodes) - 1:
         raise StrokeError("A stroke cannot be split at its end. Select a node in mid-stroke.")
     cut = replace(nodes[index], proposed=False)
     document = set_nodes(document, stroke_id, (*nodes[:index], cut))
-    return add_stroke(document, (cut, *nodes[index + 1 :]), document.character_of(stroke_id).id)
+    document = add_stroke(document, (cut, *nodes[index + 1 :]), document.character_of(stroke_id).id)
+    parts = [document.stroke(stroke_id), document.stroke(new_id)]
+    return document.with_strokes(after_split(whole, parts))
 
 
 def join_strokes(document: Document, stroke_id: int, other_id: int) -> Document:
@@ -162,14 +167,16 @@ def join_strokes(document: Document, stroke_id: int, other_id: int) -> Document:
     if gaps.min() == 0:
         onward = onward[1:]
     nodes = (*onward[::-1], *first.nodes) if at_start else (*first.nodes, *onward)
-    return set_nodes(delete_strokes(document, [other_id]), stroke_id, nodes)
+    document = set_nodes(_detached(document, second), stroke_id, nodes)
+    return document.with_strokes([after_join(document.stroke(stroke_id), second)])
 
 
 def move_stroke(document: Document, stroke_id: int, character_id: int | None) -> Document:
     """Move a stroke, with its fit, to another character or, with None, to a new one."""
     if document.character_of(stroke_id).id == character_id:
         return document
-    return _attach(delete_strokes(document, [stroke_id]), document.stroke(stroke_id), character_id)
+    stroke = document.stroke(stroke_id)
+    return _attach(_detached(document, stroke), stroke, character_id)
 
 
 def set_letter(document: Document, character_id: int, letter: str) -> Document:
@@ -183,6 +190,11 @@ def set_status(document: Document, character_ids: Iterable[int], status: Status)
 def set_settings(document: Document, **changes: Any) -> Document:
     """Change how strokes are fitted from now on. Finished strokes stay as they are."""
     return replace(document, settings=replace(document.settings, **changes))
+
+
+def _detached(document: Document, stroke: Stroke) -> Document:
+    """Without a stroke that goes elsewhere, and takes its touch-ups along."""
+    return delete_strokes(document.with_strokes([replace(stroke, brushed=None)]), [stroke.id])
 
 
 def _attach(document: Document, stroke: Stroke, character_id: int | None) -> Document:

@@ -1,8 +1,18 @@
 """Lengths along chains of (row, column, ...) points."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from napari_stroke.errors import StrokeError
 from napari_stroke.model.spline import Floats
+
+
+def checked_path(path: ArrayLike) -> Floats:
+    """A path that the user dragged, as (n, 2) points."""
+    points = np.asarray(path, float)
+    if points.ndim != 2 or points.shape[1] != 2 or not points.size or not np.isfinite(points).all():
+        raise StrokeError("A path needs one or more (row, column) points, all of them numbers.")
+    return points
 
 
 def arc_lengths(points: Floats) -> Floats:

@@ -11,7 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 from napari_stroke.model.polyline import arc_lengths, resampled
 from napari_stroke.model.settings import Settings
 from napari_stroke.model.shapes.area import Area
-from napari_stroke.model.shapes.verdicts import Declaration, Stretch, Verdict, overruled, within
+from napari_stroke.model.shapes.verdicts import (
+    VERDICTS,
+    Declaration,
+    Stretch,
+    Verdict,
+    overruled,
+    within,
+)
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.window import Window
 
@@ -129,30 +136,29 @@ class Stroke:
     @cached_property
     def ink_window(self) -> Window:
         """A window that holds the stroke in either shape."""
-        areas = (self.fit and self.fit.edge, self.brushed)
-        sides = np.array([self.window, *(area.window for area in areas if area)])
-        return Window(*sides[:, :2].min(axis=0).tolist(), *sides[:, 2:].max(axis=0).tolist())
+        areas = (self.fit.edge if self.fit else None, self.brushed)
+        return Window.holding([self.window, *(area.window for area in areas if area)])
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:
         """The verdicts from end to end: the user's where there is one, or else the fit's."""
         return overruled(self.fit.spline, self.fit.inferred, self.declared) if self.fit else ()
 
-    def ranges(self, *verdicts: Verdict) -> tuple[tuple[float, float], ...]:
-        """The ascending ranges of the spline's `t` that have one of these verdicts."""
-        return tuple((s.start, s.stop) for s in self.stretches if s.verdict in verdicts)
+    def ranges(self, *verdicts: Verdict, declared: bool = False) -> tuple[tuple[float, float], ...]:
+        """The ascending ranges of the spline's `t` that have one of these verdicts.
+
+        With `declared`, only the user's verdicts count.
+        """
+        chosen = (s for s in self.stretches if s.declared or not declared)
+        return tuple((s.start, s.stop) for s in chosen if s.verdict in verdicts)
 
     def has_verdict(self, verdict: Verdict, t: ArrayLike) -> NDArray[np.bool_]:
         """Whether the stroke has this verdict at each `t`."""
         return within(self.ranges(verdict), t)
 
     def share(self, verdict: Verdict | None = None, *, declared: bool = False) -> float:
-        """The share of its length that has a verdict, by default any, from 0 to 1.
-
-        With `declared`, only the user's verdicts count.
-        """
-        chosen = [s for s in self.stretches if verdict in (None, s.verdict)]
-        ranges = [(s.start, s.stop) for s in chosen if s.declared or not declared]
+        """The share of its length that has a verdict, by default any, as in `ranges`."""
+        ranges = self.ranges(*([verdict] if verdict else VERDICTS), declared=declared)
         if not self.fit or not ranges:
             return 0.0
         if len(ranges) == len(self.stretches):
@@ -163,7 +169,12 @@ class Stroke:
     @property
     def share_seen(self) -> float:
         """The share of its length that is seen, with the user's verdicts, from 0 to 1."""
-        return self.fit.share_seen if self.fit and not self.declared else self.share("seen")
+        return self.share("seen") if self.declared else self.share_seen_measured
+
+    @property
+    def share_seen_measured(self) -> float:
+        """As `share_seen`, without the user's verdicts."""
+        return self.fit.share_seen if self.fit else 0.0
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:

@@ -1,6 +1,7 @@
 """Rectangles of pixels."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,12 @@ class Window(NamedTuple):
             math.ceil(max(rows) + margin) + 1,
             math.ceil(max(columns) + margin) + 1,
         )
+
+    @classmethod
+    def holding(cls, windows: Iterable["Window"]) -> "Window":
+        """The smallest window that holds one or more others."""
+        tops, lefts, bottoms, rights = zip(*windows, strict=True)
+        return cls(min(tops), min(lefts), max(bottoms), max(rights))
 
     @property
     def centre(self) -> NDArray[np.float64]:

@@ -21,7 +21,7 @@ def stroke_area(stroke: Stroke, shape: Shape = "pen", tolerance: float = TOLERAN
     if shape == "pen":
         return MultiPolygon([outline(fit.spline, tolerance)])
     area: shapely.Geometry = fit.edge.geometry if fit.edge else outline(fit.spline, tolerance)
-    made_pen = tuple((s.start, s.stop) for s in stroke.stretches if s[2:] == ("inferred", True))
+    made_pen = stroke.ranges("inferred", declared=True)
     if made_pen and fit.edge:
         zone = _zone(stroke, fit.spline, made_pen)
         pen = outline(fit.spline, tolerance) & zone.buffer(
@@ -63,6 +63,16 @@ def verdict_areas(
         zone = _zone(item, spline, item.ranges(verdict))
         areas[verdict], rest = _solid(rest & zone), _solid(rest - zone)
     return areas | {present[0]: rest}
+
+
+def declared_areas(stroke: Stroke, shape: Shape = "pen") -> dict[Verdict, MultiPolygon]:
+    """The parts of a stroke on which the verdict is the user's, for each verdict that has any."""
+    areas = {}
+    for verdict in VERDICTS:
+        if stroke.fit and (ranges := stroke.ranges(verdict, declared=True)):
+            zone = _zone(stroke, stroke.fit.spline, ranges)
+            areas[verdict] = _solid(verdict_areas(stroke, shape)[verdict] & zone)
+    return areas
 
 
 def _split(spline: Spline, ranges: _Ranges, tolerance: float) -> tuple[MultiPolygon, MultiPolygon]:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.path import Path
 
-from napari_stroke.model import Document
+from napari_stroke.errors import StrokeError
+from napari_stroke.model import Document, Shape
 from napari_stroke.render.drawing import Drawing, Group, placed, rectangle
 from napari_stroke.render.facsimile import scale_bar, stroke_paths
 from napari_stroke.render.lettering import text_path
@@ -39,11 +40,17 @@ class _Example(NamedTuple):
         return _Example(self.id, path, scale * self.width, scale * self.height)
 
 
-def chart_page(documents: Sequence[Document], *, solid: bool = False) -> Drawing:
+def chart_page(
+    documents: Sequence[Document], *, solid: bool = False, shape: Shape = "pen"
+) -> Drawing:
     """Draw every character, at one scale: in millimetres if all pixel sizes are known."""
     in_mm = all(document.scan.pixel_size for document in documents)
-    found = [_examples(d, (d.scan.pixel_size or 1) if in_mm else 1, solid) for d in documents]
+    found = [
+        _examples(d, (d.scan.pixel_size or 1) if in_mm else 1, solid, shape) for d in documents
+    ]
     sizes = [max(e.width, e.height) for column in found for cell in column.values() for e in cell]
+    if not sizes:
+        raise StrokeError("Every character has been erased. Brush one in, or use the shape 'pen'.")
     # One huge character, such as a ruled line, must not make the page huge.
     scale = min(_LETTER / float(np.median(sizes)), _WIDEST / max(sizes))
     columns = [
@@ -83,11 +90,14 @@ def chart_page(documents: Sequence[Document], *, solid: bool = False) -> Drawing
     return Drawing("Letter chart", right + _MARGIN, tops[-1] + 60 + _MARGIN, groups, unit=_UNIT)
 
 
-def _examples(document: Document, scale: float, solid: bool) -> dict[str, list[_Example]]:
+def _examples(
+    document: Document, scale: float, solid: bool, shape: Shape
+) -> dict[str, list[_Example]]:
     pen = usual_radius(fit for c in document.kept for fit in c.fits)
     by_letter = defaultdict(list)
     for character in document.kept:
-        if paths := stroke_paths(upright_character(character, document.scan), pen, solid=solid):
+        upright = upright_character(character, document.scan)
+        if paths := stroke_paths(upright, pen, solid=solid, shape=shape):
             path = Path.make_compound_path(*paths.values())
             corners = np.concatenate(path.to_polygons())
             example = _Example(character.id, placed(path, *-corners.min(0)), *np.ptp(corners, 0))

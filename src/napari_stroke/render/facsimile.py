@@ -1,22 +1,25 @@
-"""The facsimile: seen ink solid and inferred stretches in outline, upright, with a scale bar."""
+"""The facsimile: seen ink solid, faint ink stippled and inferred stretches in outline, upright."""
 
 import math
 from dataclasses import replace
 
+import numpy as np
 import shapely
 from matplotlib.path import Path
 from PIL import Image
 
-from napari_stroke.model import Character, Document
+from napari_stroke.model import Character, Document, Shape
+from napari_stroke.render.areas import stroke_area, verdict_areas
 from napari_stroke.render.drawing import Drawing, Group, Picture, curved_path, placed, rectangle
 from napari_stroke.render.lettering import text_path
 from napari_stroke.render.measurements import usual_radius
-from napari_stroke.render.outlines import evidence_outlines, outline, polygons
+from napari_stroke.render.outlines import polygons
 from napari_stroke.render.upright import upright_character, upright_shape
 
 # In pen radii.
 _LINE = 0.3
 _CURVE_TOLERANCE = 0.015
+_DOT, _DOT_SPACING = 0.18, 0.56  # the radius of a dot of stipple, and from one to the next
 
 # Black would be lost on the ink. This blue stands out from ink, clay, papyrus and grey alike.
 _OVERLAY_COLOUR, _OVERLAY_OPACITY = "#0046ff", 0.7
@@ -26,6 +29,7 @@ def facsimile_page(
     document: Document,
     *,
     solid: bool = False,
+    shape: Shape = "pen",
     photograph: Image.Image | None = None,
     beside: bool = False,
 ) -> Drawing:
@@ -41,7 +45,7 @@ def facsimile_page(
     groups = []
     for character in document.kept:
         upright = upright_character(character, scan)
-        if paths := stroke_paths(upright, pen, solid=solid, within=(height, width)):
+        if paths := stroke_paths(upright, pen, solid=solid, shape=shape, within=(height, width)):
             title = f"{character.id} {character.letter}".strip()
             named = {f"stroke-{id_}": placed(path, left, 0) for id_, path in paths.items()}
             groups.append(Group(f"character-{character.id}", title, named))
@@ -58,7 +62,12 @@ def facsimile_page(
 
 
 def stroke_paths(
-    character: Character, pen: float, *, solid: bool = False, within: tuple[int, int] | None = None
+    character: Character,
+    pen: float,
+    *,
+    solid: bool = False,
+    shape: Shape = "pen",
+    within: tuple[int, int] | None = None,
 ) -> dict[int, Path]:
     """What is drawn black of each fitted stroke, by its id.
 
@@ -69,24 +78,42 @@ def stroke_paths(
     own_pen = usual_radius(character.fits)
     pen = min(pen, 1.6 * own_pen)  # or the line would fill a hairline
     tolerance = _CURVE_TOLERANCE * pen
-    fits = {stroke.id: stroke.fit for stroke in character.strokes if stroke.fit}
-    areas = {id_: outline(fit.spline, tolerance) for id_, fit in fits.items()}
-    if not solid and any(fit.inferred for fit in fits.values()):
+    strokes = [stroke for stroke in character.strokes if stroke.fit]
+    areas: dict[int, shapely.Geometry] = {s.id: stroke_area(s, shape, tolerance) for s in strokes}
+    if not solid and (unseen := [s for s in strokes if s.ranges("faint", "inferred")]):
         inside = shapely.union_all(list(areas.values())).buffer(-_LINE * pen)
-        for id_, fit in fits.items():
-            if fit.inferred:
-                # A little wider, since its edge and the outline's differ within the tolerance.
-                inferred = evidence_outlines(fit, tolerance)[1].buffer(tolerance, quad_segs=2)
-                ink = polygons(areas[id_].difference(inside.intersection(inferred)))
-                visible = [part for part in ink if part.area > tolerance * part.length]
-                # A stroke that lies wholly within another one is outlined by itself.
-                areas[id_] = shapely.MultiPolygon(visible) or areas[id_].difference(
-                    areas[id_].buffer(-_LINE * pen)
-                )
+        for stroke in unseen:
+            parts, area = verdict_areas(stroke, shape, tolerance), areas[stroke.id]
+            # A little wider, since their edges and the outline's differ within the tolerance.
+            faint, inferred = (
+                parts[v].buffer(tolerance, quad_segs=2) for v in ("faint", "inferred")
+            )
+            ink = area.difference(inside.intersection(inferred))
+            if not faint.is_empty:
+                ink = ink.difference(faint).union(stipple(parts["faint"], pen))
+            visible = [part for part in polygons(ink) if part.area > tolerance * part.length]
+            # A stroke that lies wholly within another one is outlined by itself.
+            areas[stroke.id] = shapely.MultiPolygon(visible) or area.difference(
+                area.buffer(-_LINE * pen)
+            )
     if within:
         frame = shapely.box(-0.5, -0.5, within[0] - 0.5, within[1] - 0.5)
         areas = {id_: a if frame.contains(a) else a.intersection(frame) for id_, a in areas.items()}
-    return {id_: curved_path(area, tolerance) for id_, area in areas.items()}
+    return {id_: curved_path(area, tolerance) for id_, area in areas.items() if area}
+
+
+def stipple(area: shapely.Geometry, pen: float) -> shapely.MultiPolygon:
+    """Dots that fill `area`. They lie on one lattice, so crossing strokes share theirs."""
+    steps = _DOT_SPACING * pen * np.array([math.sqrt(3) / 2, 1])
+    centres = [np.empty((0, 2))]
+    for part in polygons(area):
+        low, high = np.floor(np.reshape(part.bounds, (2, 2)) / steps)
+        rows, columns = np.mgrid[low[0] : high[0] + 1, low[1] - 1 : high[1] + 1]
+        lattice = np.column_stack([rows.ravel(), (columns + rows % 2 / 2).ravel()]) * steps
+        inside = lattice[shapely.contains_xy(part, *lattice.T)]
+        centres.append(inside if len(inside) else shapely.get_coordinates(part.point_on_surface()))
+    dots = shapely.buffer(shapely.points(np.vstack(centres)), _DOT * pen, quad_segs=4)
+    return shapely.MultiPolygon(polygons(shapely.union_all(dots)))
 
 
 def scale_bar(x: float, y: float, size: float, longest: float, per_unit: float, name: str) -> Group:

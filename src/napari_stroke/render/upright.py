@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+import shapely
+from numpy.typing import ArrayLike, NDArray
 
-from napari_stroke.model import Character, Floats, ScanInfo, Spline
+from napari_stroke.model import Area, Character, Floats, ScanInfo, Spline, Stroke
 
 # For each EXIF orientation: reverse the rows, reverse the columns, and then swap the two.
 _TURNS = {
@@ -33,14 +34,11 @@ def upright_pixels(pixels: NDArray[Any], scan: ScanInfo) -> NDArray[Any]:
 
 
 def upright_character(character: Character, scan: ScanInfo) -> Character:
-    """The character with its splines in the upright grid. It is for drawing: nodes stay behind."""
+    """The character with its shapes in the upright grid. It is for drawing: nodes stay behind."""
     if scan.orientation == 1:
         return character
-    strokes = tuple(
-        replace(stroke, fit=replace(stroke.fit, spline=_upright_spline(stroke.fit.spline, scan)))
-        for stroke in character.strokes
-        if stroke.fit
-    )
+    matrix = upright_matrix(scan)
+    strokes = tuple(_turned(stroke, matrix) for stroke in character.strokes if stroke.fit)
     return replace(character, strokes=strokes)
 
 
@@ -54,6 +52,21 @@ def upright_matrix(scan: ScanInfo) -> Floats:
     return matrix[[1, 0, 2]] if swap else matrix
 
 
-def _upright_spline(spline: Spline, scan: ScanInfo) -> Spline:
-    matrix, control = upright_matrix(scan), spline.control
-    return Spline(np.c_[control[:, :2] @ matrix[:2, :2].T + matrix[:2, 2], control[:, 2]])
+def _turned(stroke: Stroke, matrix: Floats) -> Stroke:
+    def turn(points: ArrayLike) -> Floats:
+        return np.asarray(points, float) @ matrix[:2, :2].T + matrix[:2, 2]
+
+    def area(old: Area | None) -> Area | None:
+        return old and Area(shapely.transform(old.geometry, turn))
+
+    if fit := stroke.fit:
+        control = fit.spline.control
+        spline = Spline(np.c_[turn(control[:, :2]), control[:, 2]])
+        fit = replace(fit, spline=spline, edge=area(fit.edge))
+    declared = tuple(
+        replace(each, path=tuple((row, column) for row, column in turn(each.path).tolist()))
+        for each in stroke.declared
+    )
+    return replace(
+        stroke, fit=fit, declared=declared, brushed=area(stroke.brushed), erased=area(stroke.erased)
+    )

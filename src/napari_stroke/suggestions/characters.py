@@ -9,13 +9,15 @@ import numpy as np
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
+from napari_stroke.fit.edge import in_shape
 from napari_stroke.follow.placing import PenPath, place_nodes, proposed_stroke
 from napari_stroke.ink.object.finder import with_object
 from napari_stroke.limits import MAX_NODES, MAX_NODES_PER_STROKE
-from napari_stroke.model import Character, Document, Stroke, Window
+from napari_stroke.model import Character, Document, Shape, Stroke, Window
 from napari_stroke.model.checks import check_bands
 from napari_stroke.model.edits import add_characters, set_settings
 from napari_stroke.model.nearby import NearbyStrokes
+from napari_stroke.model.shapes import check_shape
 from napari_stroke.progress import finish, stage
 from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan, as_scan, check_same_grid, log_notes
@@ -37,6 +39,7 @@ def suggest(
     region: tuple[int, int, int, int] | None = None,
     bands: Sequence[int] | None = None,
     pen_width: float | None = None,
+    shape: Shape = "pen",
 ) -> Document:
     """Find the strokes on a scan without any nodes, for a person to review.
 
@@ -53,6 +56,8 @@ def suggest(
         Use only these bands, counted from 0.
     pen_width : float, optional
         The pen's usual width in pixels. By default it is measured.
+    shape : {"pen", "ink"}
+        As for `restore`.
 
     Returns
     -------
@@ -72,6 +77,7 @@ def suggest(
     >>> {character.status for character in ns.suggest(data.text()).characters}
     {'unreviewed'}
     """
+    check_shape(shape)
     scan = as_scan(image)
     document = document or Document(scan.info)
     check_same_grid(scan, document.scan)
@@ -84,10 +90,10 @@ def suggest(
     document = with_object(scan, document)
     window = None if region is None else Window(*(int(side) for side in region))
     try:
-        return add_characters(document, finish(suggest_characters(scan, document, window)))
+        document = add_characters(document, finish(suggest_characters(scan, document, window)))
     except NoWriting as nothing:
         logging.getLogger("napari_stroke").warning("%s: %s", scan.info.name, nothing)
-        return document
+    return in_shape(scan, document, shape)
 
 
 def suggest_characters(

@@ -109,7 +109,7 @@ class LayerLink:
                     elif _clicked(earlier) == _clicked(stroke):
                         strokes.append(earlier)
                     else:
-                        strokes.append(replace(stroke, id=earlier.id))
+                        strokes.append(replace(earlier, nodes=stroke.nodes, fit=stroke.fit))
                 if old and tuple(strokes) != old.strokes:
                     old = edits.reopened(old)
                 characters[link.character_id] = Character(

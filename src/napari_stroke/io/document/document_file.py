@@ -158,6 +158,9 @@ def _digest(content: bytes) -> bytes:
 def _mark(document: Document) -> str:
     """A digest of all that a person could change."""
     decided = replace(document.object, searched=False, found=None)
+    document = document.with_strokes(
+        replace(s, fit=replace(s.fit, edge=None)) for s in document.strokes if s.fit and s.fit.edge
+    )
     # The same in every version, or a command would take its older results for edited ones.
     tree = to_tree(replace(document, object=decided), None, None) | {"version": 1}
     return _digest(json.dumps(tree).encode()).hex()[:32]
@@ -232,4 +235,4 @@ def _layout(value: Any, indent: str = "", key: str = "") -> str:
     if key in ("characters", "strokes", "files", "fit_settings", "corrections") and value:
         return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
     # The standard library is several times slower with floats, but copes with any text.
-    return to_json(value).decode() if key in ("nodes", "control") else _encode(value)
+    return to_json(value).decode() if key in ("nodes", "control", "edge") else _encode(value)

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import shapely
-
+from napari_stroke.io.document.area_tree import area_from_record, area_tree
 from napari_stroke.io.document.schema import Area, ObjectRecord
 from napari_stroke.model import Correction, ObjectInfo, Rim
 
@@ -20,20 +19,12 @@ def object_tree(info: ObjectInfo) -> dict[str, Any]:
     """Only the fields that differ from those of an object that was never looked for."""
     fields = {
         "searched": info.searched,
-        "found": info.found and _area(info.found),
+        "found": info.found and area_tree(info.found),
         "dropped": info.dropped,
-        "corrections": [{"adds": c.adds, "area": _area(c.area)} for c in info.corrections],
+        "corrections": [{"adds": c.adds, "area": area_tree(c.area)} for c in info.corrections],
     }
     return {name: value for name, value in fields.items() if value}
 
 
-def _rim(area: Area) -> Rim:
-    geometry = shapely.MultiPolygon([(outer, holes) for outer, *holes in area])
-    # It is refused and not mended, because mending a tangle can take hours.
-    if not geometry.is_valid or not (rim := Rim.from_geometry(geometry)).area:
-        raise ValueError("the rim crosses itself or encloses nothing")
-    return rim
-
-
-def _area(rim: Rim) -> list[Any]:
-    return [[ring[:-1].tolist() for ring in piece] for piece in rim.pieces]
+def _rim(record: Area) -> Rim:
+    return area_from_record(Rim, record, "the rim")

@@ -20,6 +20,14 @@ Coordinate = Annotated[float, Field(ge=-limits.MAX_PIXELS, le=limits.MAX_PIXELS)
 Id = Annotated[int, Field(ge=1, le=limits.MAX_ID)]
 NextId = Annotated[int, Field(ge=1, le=limits.MAX_ID + 1)]
 Side = Annotated[int, Field(ge=1)]
+Ring = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
+Piece = Annotated[list[Ring], Field(min_length=1)]  # the outer ring, and then the holes
+Area = Annotated[list[Piece], Field(min_length=1)]
+
+
+def _points(*areas: Area | None) -> int:
+    return sum(len(ring) for area in areas for piece in area or () for ring in piece)
+
 
 
 class Record(BaseModel):
@@ -63,6 +71,7 @@ class FitRecord(Record):
         list[tuple[Coordinate, Coordinate, Coordinate]],
         Field(min_length=4, max_length=limits.MAX_CONTROL_POINTS),
     ]
+    edge: Area | None = None
 
     @model_validator(mode="after")
     def _check_inferred(self) -> Self:
@@ -72,10 +81,32 @@ class FitRecord(Record):
         return self
 
 
+class DeclarationRecord(Record):
+    verdict: Literal["seen", "faint", "inferred"]
+    path: Annotated[
+        tuple[tuple[Coordinate, Coordinate], ...],
+        Field(min_length=1, max_length=limits.MAX_DECLARATION_POINTS),
+    ]
+
+
 class StrokeRecord(Record):
     id: Id
     nodes: list[NodeRecord]
     fit: FitRecord | None
+    declared: Annotated[
+        tuple[DeclarationRecord, ...], Field(max_length=limits.MAX_DECLARATIONS)
+    ] = ()
+    brushed: Area | None = None
+    erased: Area | None = None
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        areas = (self.fit.edge if self.fit else None, self.brushed, self.erased)
+        if max(map(_points, areas)) > limits.MAX_OUTLINE_POINTS:
+            raise ValueError(
+                f"an outline is past the limit of {limits.MAX_OUTLINE_POINTS:,} points"
+            )
+        return self
 
 
 class CharacterRecord(Record):
@@ -106,11 +137,6 @@ class ScanRecord(Record):
         return self
 
 
-Ring = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
-Piece = Annotated[list[Ring], Field(min_length=1)]  # the outer ring, and then the holes
-Area = Annotated[list[Piece], Field(min_length=1)]
-
-
 class CorrectionRecord(Record):
     adds: bool
     area: Area
@@ -124,8 +150,7 @@ class ObjectRecord(Record):
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
-        areas = [self.found or [], *(correction.area for correction in self.corrections)]
-        points = sum(len(ring) for area in areas for piece in area for ring in piece)
+        points = _points(self.found, *(correction.area for correction in self.corrections))
         if points > limits.MAX_RIM_POINTS or len(self.corrections) > limits.MAX_RIM_CORRECTIONS:
             raise ValueError(
                 f"the rim is past the limit of {limits.MAX_RIM_POINTS:,} points or "

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from napari_stroke.io.document import schema
+from napari_stroke.io.document.area_tree import area_from_record, area_tree
 from napari_stroke.io.document.object_tree import object_from_record, object_tree
 from napari_stroke.io.document.scan_reference import file_reference, locate
 from napari_stroke.io.document.schema import (
@@ -16,7 +18,9 @@ from napari_stroke.io.document.schema import (
     StrokeRecord,
 )
 from napari_stroke.model import (
+    Area,
     Character,
+    Declaration,
     Document,
     Fit,
     Node,
@@ -56,11 +60,22 @@ def _stroke(record: StrokeRecord, fit_settings: list[Settings]) -> Stroke:
     nodes = tuple(
         Node(n.row, n.column, n.radius, n.pinned, n.proposed, n.settled) for n in record.nodes
     )
-    if (fit := record.fit) is None:
-        return Stroke(record.id, nodes)
-    spline = Spline(fit.control)
+
+    def area(pieces: schema.Area | None) -> Area | None:
+        name = f"an outline of stroke {record.id}"
+        return area_from_record(Area, pieces, name) if pieces else None
+
+    fit = None
+    if held := record.fit:
+        spline, settings = Spline(held.control), fit_settings[held.settings]
+        fit = Fit(spline, held.inferred, held.doubts, settings, edge=area(held.edge))
     return Stroke(
-        record.id, nodes, Fit(spline, fit.inferred, fit.doubts, fit_settings[fit.settings])
+        record.id,
+        nodes,
+        fit,
+        declared=tuple(Declaration(each.verdict, each.path) for each in record.declared),
+        brushed=area(record.brushed),
+        erased=area(record.erased),
     )
 
 
@@ -123,5 +138,11 @@ def _stroke_tree(stroke: Stroke, fit_settings: dict[Settings, int]) -> dict[str,
         "inferred": np.array(stroke.fit.inferred, float).tolist(),
         "doubts": stroke.fit.doubts,
         "control": stroke.fit.spline.control.tolist(),
+        **_unless_empty(edge=stroke.fit.edge and area_tree(stroke.fit.edge)),
     }
-    return {"id": int(stroke.id), "nodes": nodes, "fit": fit}
+    said = _unless_empty(
+        declared=[{"verdict": each.verdict, "path": each.path} for each in stroke.declared],
+        brushed=stroke.brushed and area_tree(stroke.brushed),
+        erased=stroke.erased and area_tree(stroke.erased),
+    )
+    return {"id": int(stroke.id), "nodes": nodes, "fit": fit, **said}

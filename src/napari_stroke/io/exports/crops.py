@@ -15,7 +15,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.io.exports.png import save_png
 from napari_stroke.io.exports.tables import Cell, write_table
 from napari_stroke.io.file_names import FileNames
-from napari_stroke.model import Character, Document, Window
+from napari_stroke.model import Character, Document, Shape, Window
 from napari_stroke.render.photograph import Photograph
 from napari_stroke.render.upright import upright_pixels
 
@@ -23,7 +23,9 @@ _MARGIN = 3  # pen radii round a character
 _HEADER = ("scan", "character", "letter", "status", "binary", "photograph", *Window._fields)
 
 
-def write_crops(sources: Iterable[tuple[Document, Photograph]], folder: Path) -> None:
+def write_crops(
+    sources: Iterable[tuple[Document, Photograph]], folder: Path, shape: Shape = "pen"
+) -> None:
     """Fill a new or empty folder with LETTER/SCAN-ID.binary.png, .photograph.png and index.csv."""
     letters, scans = FileNames(), FileNames()
     rows: list[list[Cell]] = []
@@ -32,11 +34,15 @@ def write_crops(sources: Iterable[tuple[Document, Photograph]], folder: Path) ->
             scan = document.scan
             prefix = scans.name(number, scan.name or "scan")
             for character in document.kept:
-                if not character.fits or (window := _window(character, scan.shape)).is_empty:
+                if not character.fits:
+                    continue
+                if (window := _window(character, shape).overlap(Window.whole(scan.shape))).is_empty:
                     continue
                 letter = unicodedata.normalize("NFC", character.letter.strip())
                 stem = f"{letters.name(letter, letter or 'no letter')}/{prefix}-{character.id}"
-                alone = replace(document, characters=(character,)).labels(window=window)
+                alone = replace(document, characters=(character,)).labels(
+                    window=window, shape=shape
+                )
                 binary = upright_pixels((alone == 0) * np.uint8(255), scan)
                 images = {
                     f"{stem}.binary.png": Image.fromarray(binary),
@@ -51,10 +57,15 @@ def write_crops(sources: Iterable[tuple[Document, Photograph]], folder: Path) ->
         write_table(temporary / "index.csv", _HEADER, rows)
 
 
-def _window(character: Character, shape: tuple[int, int]) -> Window:
+def _window(character: Character, shape: Shape) -> Window:
     discs = np.concatenate([fit.spline.discs() for fit in character.fits])
     margin = discs[:, 2].max() + _MARGIN * np.median(discs[:, 2])
-    return Window.around(discs, margin).overlap(Window.whole(shape))
+    window = Window.around(discs, margin)
+    if shape == "pen":
+        return window
+    # A touch-up may reach further.
+    windows = [window, *(stroke.ink_window for stroke in character.strokes if stroke.fit)]
+    return Window.holding(windows)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.fit.edge import with_edges
 from napari_stroke.ink.object.finder import with_object
 from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
 from napari_stroke.io.exports.crops import write_crops
@@ -22,7 +23,8 @@ from napari_stroke.io.exports.tables import write_ids, write_measurements
 from napari_stroke.io.nodes.nodes_csv import write_nodes
 from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.scans.pixel_size import check_pixel_size
-from napari_stroke.model import Document
+from napari_stroke.model import Document, Shape
+from napari_stroke.model.shapes import check_shape
 from napari_stroke.render.photograph import Photograph
 from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
 
@@ -59,13 +61,16 @@ SUFFIXES: dict[Kind, tuple[str, ...]] = {
 }
 # The options that make a difference to each kind.
 OPTIONS: dict[Kind, tuple[str, ...]] = {
-    "facsimile": ("solid", "scale"),
-    "overlay": ("solid", "scale", "band"),
-    "side-by-side": ("solid", "scale", "band"),
-    "labels": ("by",),
-    "geojson": ("y_up",),
-    "crops": ("band",),
-    "chart": ("solid", "scale"),
+    "facsimile": ("shape", "solid", "scale"),
+    "overlay": ("shape", "solid", "scale", "band"),
+    "side-by-side": ("shape", "solid", "scale", "band"),
+    "labels": ("shape", "by"),
+    "mask": ("shape",),
+    "evidence": ("shape",),
+    "geojson": ("shape", "y_up"),
+    "measurements": ("shape",),
+    "crops": ("shape", "band"),
+    "chart": ("shape", "solid", "scale"),
 }
 _MOST_EMBEDDED_PIXELS = 25_000_000  # of a photograph in an SVG or PDF
 
@@ -83,6 +88,7 @@ def export(
     solid: bool = False,
     scale: float = 1.0,
     y_up: bool = False,
+    shape: Shape = "pen",
 ) -> None:
     """Write a label image, a facsimile, a table or a letter chart, without refitting.
 
@@ -99,8 +105,8 @@ def export(
         "evidence" or "object" as .tif, .ome.tif or .png; "measurements" or "nodes" as .csv;
         "geojson"; or "crops". The default is the first of these that has the suffix.
     scan : array_like or Scan, optional
-        For "overlay", "side-by-side" and "crops", and for "object" if that has not been looked
-        for yet. By default it is read from the document's files.
+        For "overlay", "side-by-side" and "crops", and for the object or the ink's edge if the
+        document does not hold it yet. By default it is read from the document's files.
     band : int, optional
         The band to show, counted from 0. The default is the scan's colours if it is RGB, or else
         the mean of the fitted bands.
@@ -108,11 +114,13 @@ def export(
         Whose ids "labels" holds. The table from id to letter is written beside it, as
         ``STEM.ids.csv``.
     solid : bool
-        Draw inferred stretches solid, and not in outline.
+        Draw inferred and faint stretches solid, and not in outline or stipple.
     scale : float
         Enlarges a drawing. At 1, a facsimile as PNG has one pixel for each of the scan's.
     y_up : bool
         Negate y in "geojson", as QGIS needs.
+    shape : {"pen", "ink"}
+        The union of discs, or the ink's own edge with the user's touch-ups.
 
     Raises
     ------
@@ -133,36 +141,39 @@ def export(
     path = Path(path)
     kind = _checked_kind(kind, path)
     given = {"band": band is not None, "by": by != "character", "scale": scale != 1}
-    _check_options(kind, given | {"solid": solid, "y_up": y_up}, scale)
+    check_shape(shape)
+    _check_options(kind, given | {"solid": solid, "y_up": y_up, "shape": shape != "pen"}, scale)
     _check_documents(documents, kind, scan)
     check_replaceable(path, documents, nodes=kind == "nodes")
+    if shape == "ink":
+        documents = [_knowing_its_edges(each, scan) for each in documents]
     first = documents[0]
     match kind:
         case "facsimile" | "overlay" | "side-by-side" | "chart":
-            _write_drawing(documents, path, kind, scan, band, solid=solid, scale=scale)
+            _write_drawing(documents, path, kind, scan, band, shape, solid=solid, scale=scale)
         case "labels":
             check_replaceable(ids := path.with_suffix(".ids.csv"), documents)
-            write_labels(first, path, by)
+            write_labels(first, path, by, shape)
             write_ids(first, ids, by)
         case "mask":
-            write_mask(first, path)
+            write_mask(first, path, shape)
         case "evidence":
-            write_evidence(first, path)
+            write_evidence(first, path, shape)
         case "object":
             write_object(_knowing_its_object(first, scan), path)
         case "geojson":
-            write_geojson(first, path, y_up=y_up)
+            write_geojson(first, path, y_up=y_up, shape=shape)
         case "measurements":
-            write_measurements(first, path)
+            write_measurements(first, path, shape)
         case "nodes":
             write_nodes(first, path)
         case "crops":
-            write_crops(((each, _photograph(each, scan, band)) for each in documents), path)
+            write_crops(((each, _photograph(each, scan, band)) for each in documents), path, shape)
     for each in documents if kind not in ("nodes", "object") else ():
-        log_caveats(each)
+        log_caveats(each, shape)
 
 
-def caveats(document: Document) -> list[str]:
+def caveats(document: Document, shape: Shape = "pen") -> list[str]:
     """What the user should know of a document before publishing it."""
     counts = {
         "Unreviewed suggestions are included": sum(c.status == "unreviewed" for c in document.kept),
@@ -172,12 +183,15 @@ def caveats(document: Document) -> list[str]:
         "Strokes that are not restored are left out": sum(
             stroke.fit is None for c in document.kept for stroke in c.strokes
         ),
+        "Touch-ups show only in the shape 'ink', and are left out": sum(
+            any(s.brushed or s.erased for s in c.strokes) for c in document.kept if shape == "pen"
+        ),
     }
     return [f"{text} ({count:,})." for text, count in counts.items() if count]
 
 
-def log_caveats(document: Document) -> None:
-    if found := caveats(document):
+def log_caveats(document: Document, shape: Shape = "pen") -> None:
+    if found := caveats(document, shape):
         _log.warning("%s: %s", document.scan.name, " ".join(found))
 
 
@@ -241,6 +255,12 @@ def _knowing_its_object(document: Document, image: Any) -> Document:
     return with_object(_scan_of(document, image, "The object has yet to be found"), document)
 
 
+def _knowing_its_edges(document: Document, image: Any) -> Document:
+    if not document.without_edge:
+        return document
+    return with_edges(_scan_of(document, image, "The ink's edge has yet to be measured"), document)
+
+
 def _scan_of(document: Document, image: Any, need: str) -> Scan:
     info = document.scan
     try:
@@ -262,6 +282,7 @@ def _write_drawing(
     kind: Kind,
     scan: Any,
     band: int | None,
+    shape: Shape,
     *,
     solid: bool,
     scale: float,
@@ -272,7 +293,7 @@ def _write_drawing(
     from napari_stroke.render.facsimile import facsimile_page
 
     if kind == "chart":
-        write_page(chart_page(documents, solid=solid), path, scale)
+        write_page(chart_page(documents, solid=solid, shape=shape), path, scale)
         return
     height, width = documents[0].scan.shape
     reduction = math.ceil(math.sqrt(height * width / _MOST_EMBEDDED_PIXELS))
@@ -282,5 +303,7 @@ def _write_drawing(
     shown = None if kind == "facsimile" else _photograph(documents[0], scan, band).whole(reduction)
     beside = kind == "side-by-side"
     write_page(
-        facsimile_page(documents[0], solid=solid, photograph=shown, beside=beside), path, scale
+        facsimile_page(documents[0], solid=solid, shape=shape, photograph=shown, beside=beside),
+        path,
+        scale,
     )

@@ -8,15 +8,19 @@ from typing import Any
 import shapely
 
 from napari_stroke.io.atomic import atomic_write
-from napari_stroke.model import Document, Fit
+from napari_stroke.io.exports.tables import last_word
+from napari_stroke.model import Document, Shape, Stroke
+from napari_stroke.render.areas import declared_areas, stroke_area, verdict_areas
 from napari_stroke.render.measurements import measure
-from napari_stroke.render.outlines import evidence_outlines, outline, skeleton
+from napari_stroke.render.outlines import skeleton
 
 _GRID = 0.001  # px
 
 
-def write_geojson(document: Document, path: Path, *, y_up: bool = False) -> None:
-    """Write each stroke's outline, skeleton and inferred stretches as features.
+def write_geojson(
+    document: Document, path: Path, *, y_up: bool = False, shape: Shape = "pen"
+) -> None:
+    """Write each stroke's outline, skeleton and unseen stretches, and the user's word, as features.
 
     x is column + 0.5 and y is row + 0.5 in the stored grid, as in QuPath. With `y_up`, y is
     negated, as in QGIS's view of an image that has no georeference.
@@ -34,30 +38,43 @@ def write_geojson(document: Document, path: Path, *, y_up: bool = False) -> None
                 "stroke": stroke.id,
                 "letter": character.letter,
                 "status": character.status,
-                "share_seen": round(stroke.fit.share_seen, 4),
+                "share_seen": round(stroke.share_seen, 4),
                 "length_px": round(measured.length, 3),
                 "width_px": round(measured.width, 3),
                 "pixel_size_mm": document.scan.pixel_size,
+                "shape": shape,
+                **last_word(stroke),
             }
             features += [
                 {
                     "type": "Feature",
                     "properties": {"part": part, **properties},
-                    "geometry": _geometry(shape, -1 if y_up else 1),
+                    "geometry": _geometry(geometry, -1 if y_up else 1),
                 }
-                for part, shape in _parts(stroke.fit)
+                for part, geometry in _parts(stroke, shape)
+                if not geometry.is_empty
             ]
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
     with atomic_write(path) as temporary:
         temporary.write_text(f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n', "utf-8")
 
 
-def _parts(fit: Fit) -> Iterator[tuple[str, shapely.Geometry]]:
-    yield "outline", outline(fit.spline)
-    points = skeleton(fit.spline)
+def _parts(stroke: Stroke, shape: Shape) -> Iterator[tuple[str, shapely.Geometry]]:
+    if stroke.fit is None:
+        return
+    area = stroke_area(stroke, shape)
+    yield "outline", area.geoms[0] if len(area.geoms) == 1 else area
+    points = skeleton(stroke.fit.spline)
     yield "skeleton", shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
-    if fit.inferred and not (inferred := evidence_outlines(fit)[1]).is_empty:
-        yield "inferred", inferred
+    if stroke.ranges("faint", "inferred"):
+        areas = verdict_areas(stroke, shape)
+        yield from (("inferred", areas["inferred"]), ("faint", areas["faint"]))
+    for verdict, declared in declared_areas(stroke, shape).items():
+        yield f"declared {verdict}", declared
+    if shape == "ink":
+        for part, touched in ("brushed", stroke.brushed), ("erased", stroke.erased):
+            if touched:
+                yield part, touched.geometry
 
 
 def _geometry(shape: shapely.Geometry, y_sign: int) -> dict[str, Any]:

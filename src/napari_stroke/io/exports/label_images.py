@@ -16,11 +16,11 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
 from napari_stroke.io.export_mark import SOFTWARE
 from napari_stroke.io.exports.png import save_png
-from napari_stroke.model import Document, ScanInfo, Window
+from napari_stroke.model import Document, ScanInfo, Shape, Window
 
 _STRIP_ROWS = 256
-# Without colours, the values 0, 1 and 2 would all look black in other programs.
-_EVIDENCE_PALETTE = ((255, 255, 255), (0, 0, 0), (230, 159, 0))
+# Without colours, the values 0 to 3 would all look black in other programs.
+_EVIDENCE_PALETTE = ((255, 255, 255), (0, 0, 0), (230, 159, 0), (86, 180, 233))
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,10 @@ class _Raster:
 
 
 def write_labels(
-    document: Document, path: Path, by: Literal["character", "stroke"] = "character"
+    document: Document,
+    path: Path,
+    by: Literal["character", "stroke"] = "character",
+    shape: Shape = "pen",
 ) -> None:
     """Write the ids of characters or of strokes."""
     # napari takes 32-bit integers for labels whatever the file is called. PNG stops at 16 bits.
@@ -49,24 +52,25 @@ def write_labels(
     if highest > np.iinfo(dtype).max:
         raise StrokeError(f"The id {highest:,} is too high for a PNG. Export the labels as .tif.")
     description = f"Labels by {by}. 0 is the background; the higher id wins an overlap."
-    _write(_Raster(document.scan, partial(document.labels, by), dtype, description), path)
+    _write(
+        _Raster(document.scan, partial(document.labels, by, shape=shape), dtype, description), path
+    )
 
 
-def write_mask(document: Document, path: Path) -> None:
+def write_mask(document: Document, path: Path, shape: Shape = "pen") -> None:
     """Write 255 on the strokes and 0 elsewhere."""
 
     def draw(window: Window) -> NDArray[np.uint8]:
-        return (document.labels(window=window) > 0) * np.uint8(255)
+        return (document.labels(window=window, shape=shape) > 0) * np.uint8(255)
 
     _write(_Raster(document.scan, draw, np.uint8, "Mask: 0 background, 255 stroke."), path)
 
 
-def write_evidence(document: Document, path: Path) -> None:
-    """Write 0 for background, 1 for seen and 2 for inferred."""
-    description = "Evidence: 0 background, 1 seen, 2 inferred."
-    _write(
-        _Raster(document.scan, document.evidence, np.uint8, description, _EVIDENCE_PALETTE), path
-    )
+def write_evidence(document: Document, path: Path, shape: Shape = "pen") -> None:
+    """Write 0 for background, 1 for seen, 2 for inferred and 3 for faint."""
+    description = "Evidence: 0 background, 1 seen, 2 inferred, 3 faint."
+    draw = partial(document.evidence, shape=shape)
+    _write(_Raster(document.scan, draw, np.uint8, description, _EVIDENCE_PALETTE), path)
 
 
 def write_object(document: Document, path: Path) -> None:

@@ -7,11 +7,16 @@ from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, write_unedi
 from napari_stroke.io.exports.label_images import write_evidence, write_labels, write_object
 from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.scans.scan_file import OUTPUT_IMAGES
-from napari_stroke.model import Document
+from napari_stroke.model import Document, Shape
 
 
 def write_outputs(
-    document: Document, folder: Path, inputs: Sequence[Path] = (), *, object_too: bool = False
+    document: Document,
+    folder: Path,
+    inputs: Sequence[Path] = (),
+    *,
+    object_too: bool = False,
+    shape: Shape = "pen",
 ) -> list[Path]:
     """Write NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json, and return those paths.
 
@@ -25,8 +30,8 @@ def write_outputs(
     for path in paths:
         check_replaceable(path, [document], inputs)
     write_unedited(document, strokes)  # first, because the images can be drawn again from it
-    write_labels(document, labels)
-    write_evidence(document, evidence)
+    write_labels(document, labels, shape=shape)
+    write_evidence(document, evidence, shape)
     if object_too:
         write_object(document, object_mask)
     return paths

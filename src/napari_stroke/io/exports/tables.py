@@ -4,10 +4,14 @@ import csv
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+import shapely
+
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.atomic import atomic_write
 from napari_stroke.io.table_text import guarded
-from napari_stroke.model import Character, Document, Spline
+from napari_stroke.model import Character, Document, Shape, Stroke
+from napari_stroke.model.shapes.verdicts import VERDICTS
+from napari_stroke.render.areas import stroke_area
 from napari_stroke.render.distance import comparable, distance_matrix
 from napari_stroke.render.measurements import measure
 
@@ -28,12 +32,24 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]
         writer.writerows(map(_cell_text, row) for row in rows)
 
 
-def write_measurements(document: Document, path: Path) -> None:
+def write_measurements(document: Document, path: Path, shape: Shape = "pen") -> None:
     """Write a row for each character, and after it one for each of its strokes."""
     rows = [
-        row for character in comparable(document) for row in _measurement_rows(character, document)
+        row
+        for character in comparable(document)
+        for row in _measurement_rows(character, document, shape)
     ]
     write_table(path, list(rows[0]), (list(row.values()) for row in rows))
+
+
+def last_word(item: Character | Stroke) -> dict[str, Cell]:
+    """The columns that tell what the user decided from what was measured."""
+    strokes = item.strokes if isinstance(item, Character) else (item,)
+    return {
+        "share_seen_measured": round(item.share_seen_measured, 4),
+        **{f"share_declared_{v}": round(item.share(v, declared=True), 4) for v in VERDICTS},
+        "touched_up": "yes" if any(s.brushed or s.erased for s in strokes) else "no",
+    }
 
 
 def write_ids(document: Document, path: Path, by: str) -> None:
@@ -68,13 +84,24 @@ def write_distances(documents: Mapping[str, Document], path: Path) -> int:
     return len(named)
 
 
-def _measurement_rows(character: Character, document: Document) -> Iterable[dict[str, Cell]]:
+def _measurement_rows(
+    character: Character, document: Document, shape: Shape
+) -> Iterable[dict[str, Cell]]:
     size = document.scan.pixel_size
 
-    def row(stroke_id: int | None, splines: list[Spline], share_seen: float) -> dict[str, Cell]:
-        measured = measure(splines)
+    areas = {stroke.id: stroke_area(stroke, shape) for stroke in character.strokes}
+
+    def row(item: Character | Stroke) -> dict[str, Cell]:
+        stroke_id, strokes = (
+            (None, item.strokes) if isinstance(item, Character) else (item.id, (item,))
+        )
+        splines = [stroke.fit.spline for stroke in strokes if stroke.fit]
+        measured, covered = measure(splines), shapely.union_all([areas[s.id] for s in strokes])
         curvature = measured.curvature
         lengths = {name: getattr(measured, name) for name in _LENGTHS}
+        if shape == "ink":
+            top, left, bottom, right = covered.bounds if covered.area else (0.0,) * 4
+            lengths |= {"box_height": bottom - top, "box_width": right - left}
         return {
             "scan": document.scan.name,
             "level": "character" if stroke_id is None else "stroke",
@@ -83,18 +110,19 @@ def _measurement_rows(character: Character, document: Document) -> Iterable[dict
             "letter": character.letter,
             "status": character.status,
             "strokes": len(splines),
-            "share_seen": round(share_seen, 4),
+            "share_seen": round(item.share_seen, 4),
             "slant_deg": measured.slant,
             **{f"{name}_px": value for name, value in lengths.items()},
             "curvature_per_px": curvature,
             **{f"{name}_mm": value * size if size else None for name, value in lengths.items()},
             "curvature_per_mm": curvature / size if size and curvature is not None else None,
+            "shape": shape,
+            "area_px2": covered.area,
+            "area_mm2": covered.area * size**2 if size else None,
+            **last_word(item),
         }
 
-    yield row(None, [fit.spline for fit in character.fits], character.share_seen)
-    for stroke in character.strokes:
-        if stroke.fit:
-            yield row(stroke.id, [stroke.fit.spline], stroke.fit.share_seen)
+    return [row(character), *(row(stroke) for stroke in character.strokes if stroke.fit)]
 
 
 def _cell_text(cell: Cell) -> str:

@@ -15,7 +15,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.limits import MAX_DECLARATIONS, MAX_OUTLINE_POINTS
 from napari_stroke.model.document import Document
 from napari_stroke.model.edits import set_status
-from napari_stroke.model.polyline import arc_lengths, resampled
+from napari_stroke.model.polyline import arc_lengths, checked_path, resampled
 from napari_stroke.model.shapes.area import Area
 from napari_stroke.model.shapes.handover import centre_line, less, nearest, united, with_brushed
 from napari_stroke.model.shapes.verdicts import (
@@ -35,7 +35,7 @@ _SMOOTHING = 0.03  # of a brush's radius
 
 def swept(path: ArrayLike, radius: float) -> Area:
     """What a round brush covers along a `path` of one or more (row, column) points."""
-    points = _checked(path)
+    points = checked_path(path)
     if not 0.05 <= radius < np.inf:
         raise StrokeError(f"A brush cannot have the radius {radius:g}. Choose a larger one.")
     line = shapely.LineString(np.vstack([points, points[-1:]]))
@@ -73,7 +73,7 @@ def stroke_along(document: Document, path: ArrayLike, slack: float = 0.0) -> Str
 
     The path may lie `slack` pixels further off than a few radii.
     """
-    points = _checked(path)
+    points = checked_path(path)
     points = resampled(points, max(arc_lengths(points)[-1] / 50, 1e-9))
     window = Window.around(points, slack + 1)
     near = [
@@ -103,7 +103,7 @@ def declare(
     stroke = document.stroke(stroke_id)
     if stroke.fit is None:
         raise StrokeError(f"Stroke {stroke_id} is not restored yet. Restore it first.")
-    if (chosen := _range_of(stroke, _checked(path), slack)) is None:
+    if (chosen := _range_of(stroke, checked_path(path), slack)) is None:
         raise StrokeError("That is not along the stroke. Drag along the stretch that you mean.")
     spline, declared = stroke.fit.spline, []
     for old in stroke.declared:
@@ -139,13 +139,6 @@ def _range_of(stroke: Stroke, points: Floats, slack: float) -> tuple[float, floa
     if np.ptp(points, axis=0).any() or gaps.min() > slack:
         return None
     return next((s.start, s.stop) for s in stroke.stretches if gaps.argmin() / 16 <= s.stop)
-
-
-def _checked(path: ArrayLike) -> Floats:
-    points = np.asarray(path, float)
-    if points.ndim != 2 or points.shape[1] != 2 or not points.size or not np.isfinite(points).all():
-        raise StrokeError("A path needs one or more (row, column) points, all of them numbers.")
-    return points
 
 
 def _changed(document: Document, strokes: Sequence[Stroke]) -> Document:

@@ -23,7 +23,7 @@ def ink_parts(stroke: Stroke, window: Window) -> Iterator[tuple[Window, Floats]]
             f"The ink's edge of stroke {stroke.id} has not been measured. "
             "Restore with shape='ink', or export with it, which measures the edge on the scan."
         )
-    made_pen = [(s.start, s.stop) for s in stroke.stretches if s[2:] == ("inferred", True)]
+    made_pen = stroke.ranges("inferred", declared=True)
     rows = max(_PIXELS_AT_ONCE // window.shape[1], 1)
     for top in range(window.top, window.bottom, rows):
         part = window._replace(top=top, bottom=min(top + rows, window.bottom))

@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from napari_stroke.limits import MAX_DECLARATION_POINTS
 from napari_stroke.model.polyline import arc_lengths, resampled
 from napari_stroke.model.spline import Floats, Spline
 
 Verdict = Literal["seen", "faint", "inferred"]
 VERDICTS: tuple[Verdict, ...] = ("seen", "faint", "inferred")  # the first wins an overlap
 
-MOST_ANCHORS = 200  # of one declaration
 _MOST_SAMPLES = 4000  # along a spline
 # In radii of the stroke:
 _REACH = 3.0  # a stroke further than this from a declaration has left the place it spoke of
@@ -44,7 +44,7 @@ class Declaration:
     @classmethod
     def on(cls, spline: Spline, start: float, stop: float, verdict: Verdict) -> Self:
         first, last = spline.length_to([start, stop])
-        count = min(int(np.ceil((last - first) / _radius(spline))) + 1, MOST_ANCHORS)
+        count = min(int(np.ceil((last - first) / _radius(spline))) + 1, MAX_DECLARATION_POINTS)
         points = spline(spline.parameter_at(np.linspace(first, last, count)))[:, :2].round(2)
         return cls(verdict, tuple((row, column) for row, column in points.tolist()))
 
@@ -92,7 +92,7 @@ def range_along(spline: Spline, path: Floats, slack: float = 0.0) -> tuple[float
     The path may lie `slack` pixels further off than a few radii.
     """
     radius, length = _radius(spline), spline.length
-    path = resampled(path, max(radius, arc_lengths(path)[-1] / MOST_ANCHORS))
+    path = resampled(path, max(radius, arc_lengths(path)[-1] / MAX_DECLARATION_POINTS))
     along = np.linspace(0, length, min(int(16 * length / radius) + 2, _MOST_SAMPLES))
     centres = spline(spline.parameter_at(along))[:, :2]
     distances = np.linalg.norm(path[:, None] - centres, axis=2)
