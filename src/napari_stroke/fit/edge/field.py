@@ -1,66 +1,85 @@
+"""Where the ink's edge lies: the scan pulls the outline to it, and the pen holds it back.
+
+Lengths are in pen radii, and darkness is 0 on the ground and 1 on the ink.
+"""
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from napari_stroke.fit.edge.surroundings import Surroundings
+from napari_stroke.scan.planes import Mask, Plane
 
-MARGIN = 3.0
-P = dict(
-    blur=0.15,
-    t=0.5,
-    k0=0.2,
-    k1=0.8,
-    w0=0.15,
-    w1=0.4,
-    kin=1.5,
-    rind=0.4,
-    reach=2.2,
-    kf=1.0,
-    sb=0.5,
-    top=1.0,
-    bot=0.0,
-    n=1.0,
-    tw=0.0,
-    hole=0.3,
-    bias=0.0,
-    inner=0.0,
-    slack=0.0,
-)
+MARGIN = 3.0  # round the pen's outline
+# Wear is the root mean square of the darkness that a stroke's core lacks. The pairs below are
+# for clean ink and for worn ink.
+_WEAR = (0.22, 0.4)
+_HOLD = (0.25, 0.8)  # the darkness that it takes to move the outline by a radius
+_BLUR = (0.08, 0.3)
+_HOLD_INSIDE = 2.0  # times as much, because wear only takes ink away
+_CORE = 0.35
+# The darkness at the edge. It is less for a fine pen, much of which is blurred into the ground,
+# and for patchy ink.
+_EDGE = 0.66
+_FINE_PEN, _FINEST = 0.65, 3.0  # px
+_PATCHY, _PATCHIEST = 0.3, 0.25
+_RIND = 0.4  # ink this near a pen's outline is that pen's
+_LONGEST_SPUR = 2.8
+_FADE = 0.3  # over which the scan's pull dies away
+_LEAST_HOLE = 0.35  # square radii; a smaller one is a grain or a flake, and no loop
 
 
-def edge_field(a: Surroundings):
-    r = a.radius
-    raw = a.ink.clip(P["bot"], P["top"])
-    ink = ndimage.gaussian_filter(raw, P["blur"] * r)
-    others = np.maximum(a.siblings, a.strangers)
-    pens = np.maximum(a.depth, others)
-    core = (a.depth > 0.35 * min(a.depth.max(), 1)) & a.seen & a.known
+def edge_field(around: Surroundings) -> Plane:
+    """For each cell, a value that is positive within the ink's edge."""
+    radius, depth = around.radius, around.depth
+    core = (depth > _CORE * min(depth.max(), 1)) & around.seen & around.known
     if not core.any():
-        return a.depth
-    wear = np.sqrt(np.mean((1 - a.ink[core].clip(0, 1)) ** 2))
-    worn = np.clip((wear - P["w0"]) / (P["w1"] - P["w0"]), 0, 1)
-    k = P["k0"] + (P["k1"] - P["k0"]) * worn
-    pull = ink - P["t"] + P["tw"] * worn
-    labels, count = ndimage.label((pull > 0) & (pens < -P["rind"]))
-    foreign = np.zeros(count + 1, bool)
-    foreign[labels[(pens < -P["reach"]) | ~a.known]] = True
-    foreign[0] = False
-    near = (
-        ndimage.maximum_filter(foreign[labels], 2 * int(P["rind"] * r + 1) + 1)
-        | (others > np.minimum(a.depth + P["rind"], 0))
-        | (a.strangers > a.depth)
-        | ~a.known
+        return depth
+    ink = around.ink.clip(0, 1)
+    wear = float(np.sqrt(np.mean((1 - ink[core]) ** 2)))
+    level = _EDGE - _FINE_PEN / max(radius * around.grid.cell, _FINEST)
+    level -= _PATCHY * min(wear, _PATCHIEST)
+    pull = ndimage.gaussian_filter(ink, np.interp(wear, _WEAR, _BLUR) * radius) - level
+
+    foreign = _foreign(around, pull > 0)
+    pull = np.where(pull > 0, pull * (1 - _faded(foreign, 0.7 * _FADE * radius)), pull)
+    pull *= np.clip(2 * _faded(around.seen & around.known, _FADE * radius) - 1, 0, 1)
+    hold = np.interp(wear, _WEAR, _HOLD) * np.where(depth > 0, _HOLD_INSIDE, 1)
+    return _tidied((pull + hold * depth).astype("f4"), around)
+
+
+def _foreign(around: Surroundings, dark: Mask) -> Mask:
+    """Where darkness is not this stroke's: a neighbour, or what runs on as a stain or crack does."""
+    others = np.maximum(around.siblings, around.strangers)
+    pens = np.maximum(around.depth, others)
+    labels = ndimage.label(dark & (pens < -_RIND))[0]
+    endless = _holding(labels, (pens < -_LONGEST_SPUR) | ~around.known)
+    return np.asarray(
+        ndimage.maximum_filter(endless, 2 * int(_RIND * around.radius + 1) + 1)
+        | (others > np.minimum(around.depth + _RIND, 0))
+        | (around.strangers > around.depth)
     )
-    trust = np.clip(2 * ndimage.gaussian_filter(a.seen.astype("f4"), P["sb"] * r) - 1, 0, 1)
-    pull = np.where(
-        pull > 0, pull * (1 - P["kf"] * ndimage.gaussian_filter(near.astype("f4"), 0.2 * r)), pull
-    )
-    d = a.depth + P["bias"]
-    field = (
-        trust * pull + k * d * np.where(d > 0, P["kin"], 1) + P["inner"] * np.maximum(d - 0.4, 0)
-    )
-    labels, count = ndimage.label(field > 0)
-    keep = np.zeros(count + 1, bool)
-    keep[labels[a.depth > 0]] = True
-    keep[0] = True
-    field[~keep[labels]] = -0.01
-    return field
+
+
+def _tidied(field: Plane, around: Surroundings) -> Plane:
+    """Without specks beside the stroke and pinholes in it."""
+    inside, size = field > 0, around.radius**2
+    labels = ndimage.label(inside)[0]
+    is_large = np.bincount(labels.ravel()) >= min(_LEAST_HOLE * size, (around.depth > 0).sum() / 4)
+    specks = inside & ~(_holding(labels, around.depth > 0) & is_large[labels])
+    labels = ndimage.label(~inside, np.ones((3, 3)))[0]
+    pinholes = ~inside & (np.bincount(labels.ravel()) < _LEAST_HOLE * size)[labels]
+    return np.where(specks | pinholes, -field, field)
+
+
+def _holding(labels: NDArray[np.integer], cells: Mask) -> Mask:
+    """The labelled pieces that hold any of these `cells`."""
+    chosen = np.zeros(labels.max() + 1, bool)
+    chosen[labels[cells]] = True
+    chosen[0] = False
+    return chosen[labels]
+
+
+def _faded(cells: Mask, sigma: float) -> Plane:
+    values = cells.astype("f4")
+    return ndimage.gaussian_filter(values, sigma) if values.min() < values.max() else values

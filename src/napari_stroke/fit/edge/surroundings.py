@@ -24,6 +24,7 @@ _CELLS_PER_RADIUS = 5
 _MOST_CELLS = 4_000_000  # round one stroke
 _FRAME_SPACING = 0.6  # as `measure_levels` expects
 _DISCS_PER_FRAME = 3
+_STEADIED = 0.55  # how far the local levels of ink and ground are drawn to the whole stroke's
 
 
 class Surroundings(NamedTuple):
@@ -88,8 +89,9 @@ class Surveyor:
         depth, nearest = _depths(grid.to_cells(spline(t)), *grid.shape, radius, margin + 1)
         table = frames(grid.to_cells(control), 16)[np.rint(16 * t[::_DISCS_PER_FRAME]).astype(int)]
         levels = measure_levels(values, table, radius)
+        in_frames = np.arange(count) / _DISCS_PER_FRAME
         ground, contrast = (
-            np.interp(np.arange(count) / _DISCS_PER_FRAME, range(len(table)), level)[nearest]
+            np.interp(in_frames, range(len(table)), level + _STEADIED * (np.median(level) - level))[nearest]
             for level in (levels.ground, levels.contrast)
         )
 
