@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 import accuracy
+import drawing
+import shapes
 from cases import SYNTHETIC, cases, score_case
 from scoring import mean_figures
 from tables import print_row, print_table
@@ -12,6 +14,8 @@ METHODS = {
     "paper": accuracy.paper,
     "followed": accuracy.followed_on_thinned,
     "suggested": accuracy.suggested,
+    "ink": shapes.ink,
+    "dragged": drawing.dragged,
 }
 
 # Each lies a little under today's figure. Raise it when the figure rises.

@@ -46,13 +46,13 @@ def draw_curves(case: Case, radius: float) -> np.ndarray:
     """The characters' labels, each stroke a Catmull-Rom spline through its nodes."""
     drawn = []
     for stroke in case.strokes:
-        path = np.pad(_through(stroke.points, radius), ((2, 2), (0, 0)), mode="edge")
+        path = np.pad(through(stroke.points, radius), ((2, 2), (0, 0)), mode="edge")
         spline = Spline(np.column_stack([path, np.full(len(path), radius)]))
         drawn.append(ns.Stroke(stroke.id, stroke.nodes, Fit(spline)))
     return ns.Document(case.scan.info, case.characters).with_strokes(drawn).labels()
 
 
-def _through(points: np.ndarray, spacing: float) -> np.ndarray:
+def through(points: np.ndarray, spacing: float) -> np.ndarray:
     steps = np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1)
     along, distinct = np.unique(steps.cumsum(), return_index=True)
     if len(along) == 1:
@@ -84,7 +84,7 @@ def _tube_mask(case: Case, radius: float) -> np.ndarray:
     image = Image.new("1", case.scan.shape[::-1])
     pen = ImageDraw.Draw(image)
     for stroke in case.strokes:
-        path = [(round(x), round(y)) for y, x in _through(stroke.points, radius).tolist()]
+        path = [(round(x), round(y)) for y, x in through(stroke.points, radius).tolist()]
         pen.line(path, fill=1, width=2 * round(radius) + 1)
         for point in path:
             pen.circle(point, round(radius), fill=1)

@@ -10,7 +10,7 @@ from napari_stroke.model.polyline import arc_lengths, resampled
 from napari_stroke.scan.planes import Plane
 
 # In pen radii:
-_SMOOTHING = 0.3
+_SMOOTHING = 0.35
 _TOLERANCE = 0.012
 
 

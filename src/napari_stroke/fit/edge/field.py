@@ -13,14 +13,16 @@ from napari_stroke.scan.planes import Mask, Plane
 MARGIN = 3.0  # round the pen's outline
 # Wear is the root mean square of the darkness that a stroke's core lacks. The pairs below are
 # for clean ink and for worn ink.
-_WEAR = (0.22, 0.4)
-_HOLD = (0.25, 0.8)  # the darkness that it takes to move the outline by a radius
+_WEAR = (0.2, 0.32)
+_HOLD = (0.28, 0.9)  # the darkness that it takes to move the outline by a radius
 _BLUR = (0.08, 0.3)
-_HOLD_INSIDE = 2.0  # times as much, because wear only takes ink away
+_HOLD_INSIDE = 3.0  # times as much, because wear only takes ink away
 _CORE = 0.35
+# Clean ink is sharpened by the difference of two blurs, which opens loops that the lens has closed.
+_SHARPENING, _SHARPENED_WEAR, _DARKEST = (0.15, 0.6), (0.15, 0.25), 1.5
 # The darkness at the edge. It is less for a fine pen, much of which is blurred into the ground,
 # and for patchy ink.
-_EDGE = 0.66
+_EDGE = 0.69
 _FINE_PEN, _FINEST = 0.65, 3.0  # px
 _PATCHY, _PATCHIEST = 0.3, 0.25
 _RIND = 0.4  # ink this near a pen's outline is that pen's
@@ -40,6 +42,9 @@ def edge_field(around: Surroundings) -> Plane:
     level = _EDGE - _FINE_PEN / max(radius * around.grid.cell, _FINEST)
     level -= _PATCHY * min(wear, _PATCHIEST)
     pull = ndimage.gaussian_filter(ink, np.interp(wear, _WEAR, _BLUR) * radius) - level
+    unclipped = around.ink.clip(0, _DARKEST)
+    fine, coarse = (ndimage.gaussian_filter(unclipped, s * radius) for s in _SHARPENING)
+    pull += np.interp(wear, _SHARPENED_WEAR, (1, 0)) * (fine - coarse)
 
     foreign = _foreign(around, pull > 0)
     pull = np.where(pull > 0, pull * (1 - _faded(foreign, 0.7 * _FADE * radius)), pull)

@@ -18,6 +18,7 @@ from napari_stroke.scan.scan import Scan
 _REACH = 12.0  # whatever runs on further is a crack, a stain or the backdrop
 _BLUR = 0.2
 _THINNEST, _THICKEST = 0.4, 3.5  # half the width of a piece
+_WIDEST_CRACK = 0.9  # a piece no wider is a crack, if a trace of it runs on
 _LEAST_AREA = 1.0
 _TOUCHING = 0.3
 _HALO = 0.8  # this far from a piece of ink the ground is bare again; a stain fades slowly
@@ -77,12 +78,15 @@ def _pieces(around: Surroundings, taken: Mask) -> Iterator[shapely.Geometry]:
     opened = free & (ndimage.distance_transform_edt(~cores) <= thinnest + 0.75)
     labels = ndimage.label(opened)[0]
     beyond = (around.depth < -_REACH) | ~around.known
+    traces = ndimage.label((ink > _BARE) & ~taken, np.ones((3, 3)))[0]
+    runs_on = np.isin(traces, traces[beyond])
     for label in np.unique(labels[opened & (around.depth > -3)]).tolist():
         piece = labels == label
         if (
             piece.sum() < _LEAST_AREA * radius**2
             or clearance[piece].max() > _THICKEST * radius
             or beyond[piece].any()
+            or (runs_on[piece].any() and clearance[piece].max() < _WIDEST_CRACK * radius)
             or not _LIKE_THE_INK[0] < np.median(ink[piece & cores]) < _LIKE_THE_INK[1]
         ):
             continue

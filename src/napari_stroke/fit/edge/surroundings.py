@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import frames
 from napari_stroke.fit.levels import measure_levels
 from napari_stroke.fit.neighbours import Neighbourhood
-from napari_stroke.ink.ink_map import read_ink_map
+from napari_stroke.ink.mix import fisher_weights
 from napari_stroke.model import Document, Fit, Floats, Grid, Settings, Stroke, Window
 from napari_stroke.model.checks import check_bands
 from napari_stroke.model.polyline import resampled
@@ -24,7 +25,10 @@ _CELLS_PER_RADIUS = 5
 _MOST_CELLS = 4_000_000  # round one stroke
 _FRAME_SPACING = 0.6  # as `measure_levels` expects
 _DISCS_PER_FRAME = 3
-_STEADIED = 0.55  # how far the local levels of ink and ground are drawn to the whole stroke's
+_FEWEST_SAMPLES = 10
+_LEAST_CONTRAST = 0.3  # of the pen's
+_CORE, _BARE = 0.45, -0.7  # the depths at which the levels of ink and ground are read
+_LEVELS_REACH = 1.5
 
 
 class Surroundings(NamedTuple):
@@ -75,7 +79,8 @@ class Surveyor:
             return None
         coarsest = math.ceil(math.sqrt(math.prod(window.shape) / _MOST_CELLS))
         cell = max(round(radius / _CELLS_PER_RADIUS), coarsest)
-        values, known, grid = read_ink_map(bands, window, neighbourhood.pen(stroke).weights, cell)
+        grid = Grid.centred(window, cell)
+        planes, known = bands.read(grid)
         radius /= grid.cell
 
         def depth_of(fits: Sequence[Fit]) -> Plane:
@@ -83,24 +88,22 @@ class Surveyor:
             discs = np.vstack([np.empty((0, 3)), *chains])
             return _depths(discs, *grid.shape, radius, margin + 1)[0]
 
-        spline, spacing = fit.spline, _FRAME_SPACING * radius * grid.cell
-        count = math.ceil(spline.length / spacing) * _DISCS_PER_FRAME + 1
-        t = spline.parameter_at(np.linspace(0, spline.length, count))
-        depth, nearest = _depths(grid.to_cells(spline(t)), *grid.shape, radius, margin + 1)
-        table = frames(grid.to_cells(control), 16)[np.rint(16 * t[::_DISCS_PER_FRAME]).astype(int)]
-        levels = measure_levels(values, table, radius)
-        in_frames = np.arange(count) / _DISCS_PER_FRAME
-        ground, contrast = (
-            np.interp(in_frames, range(len(table)), level + _STEADIED * (np.median(level) - level))[nearest]
-            for level in (levels.ground, levels.contrast)
-        )
-
         own = self._document.character_of(stroke.id).id
         near = [self._fitted[k] for k in self._boxes.query(shapely.box(*window)).tolist()]
         siblings = depth_of([f for c, s, f in near if c == own and s != stroke.id])
         strangers = depth_of([f for c, _, f in near if c != own])
-        ink = ((values - ground) / contrast).astype("f4")
+        spline, spacing = fit.spline, _FRAME_SPACING * radius * grid.cell
+        count = math.ceil(spline.length / spacing) * _DISCS_PER_FRAME + 1
+        t = spline.parameter_at(np.linspace(0, spline.length, count))
+        depth, nearest = _depths(grid.to_cells(spline(t)), *grid.shape, radius, margin + 1)
         seen = ~fit.is_inferred(t)[nearest]
+
+        pens = np.where(known, np.maximum(depth, np.maximum(siblings, strangers)), np.nan)
+        values = _mixed(planes, neighbourhood.pen(stroke).weights, np.where(seen, pens, np.nan))
+        table = frames(grid.to_cells(control), 16)[np.rint(16 * t[::_DISCS_PER_FRAME]).astype(int)]
+        levels = measure_levels(values, table, radius)
+        frame = (nearest + 1) // _DISCS_PER_FRAME
+        ink = _scaled(values, levels.ground[frame], levels.contrast[frame], pens, radius)
         return Surroundings(grid, radius, ink, known, depth, siblings, strangers, seen)
 
     def _seen_with(self, settings: Settings) -> tuple[Bands, Neighbourhood]:
@@ -110,6 +113,37 @@ class Surveyor:
             around = Neighbourhood(bands, replace(self._document, settings=settings))
             self._by_settings[settings] = bands, around
         return self._by_settings[settings]
+
+
+def _mixed(planes: Plane, weights: Floats, depth: Plane) -> Plane:
+    """The mix of bands that best tells the two sides of an outline apart.
+
+    That favours the sharpest bands. It has the contrast that the pen's own `weights` give.
+    """
+    inside, outside = planes[:, depth > 0], planes[:, (depth < 0) & (depth > -1)]
+    if len(planes) > 1 and min(inside.shape[1], outside.shape[1]) > _FEWEST_SAMPLES:
+        contrast = weights @ (inside.mean(axis=1) - outside.mean(axis=1))
+        if contrast > _LEAST_CONTRAST:
+            weights = contrast * fisher_weights(inside, outside)
+    return np.tensordot(weights.astype("f4"), planes, 1)
+
+
+def _scaled(values: Plane, ground: Floats, contrast: Floats, depth: Plane, radius: float) -> Plane:
+    """From 0 on the ground nearby to 1 on the ink nearby, given first guesses at both."""
+
+    def level(cells: Mask, guess: Floats) -> Floats:
+        sums, counts = ndimage.gaussian_filter(
+            np.stack([cells * (values - guess), cells]),
+            _LEVELS_REACH * radius,
+            truncate=3,
+            axes=(1, 2),
+        )
+        return np.asarray(guess + sums / (counts + 0.01))
+
+    is_dark = values > ground + contrast / 2
+    ink = level(is_dark & (depth > _CORE), ground + contrast)
+    ground = level(~is_dark & (depth < _BARE), ground)
+    return ((values - ground) / np.maximum(ink - ground, _LEAST_CONTRAST)).astype("f4")
 
 
 @compiled

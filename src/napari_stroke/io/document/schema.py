@@ -29,7 +29,6 @@ def _points(*areas: Area | None) -> int:
     return sum(len(ring) for area in areas for piece in area or () for ring in piece)
 
 
-
 class Record(BaseModel):
     # A field that we did not know would be lost at the next save.
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
