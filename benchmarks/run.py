@@ -8,7 +8,7 @@ import sys
 import floors
 from cases import DATA_SETS, DATA_VARIABLE, SYNTHETIC, data_folder, data_path
 
-DATA_TABLES = ["accuracy", "speed", "tracing", "suggestions", "sherds"]
+DATA_TABLES = ["accuracy", "speed", "tracing", "suggestions", "sherds", "shapes", "drawing"]
 OTHER_TABLES = ["exports", "large_scan", "editing"]
 
 

@@ -15,7 +15,8 @@ from napari_stroke.scan.scan import Scan
 # In pixels of the screen:
 _SLIP = 5.0  # a tap may move this far
 _TREMOR = 2.0
-_WOBBLE = 1.5  # the path is simplified as if for a pen so many times as broad
+_SNAPS, _CLOSER = 1, 1.0
+_WOBBLE = 1.0  # the path is simplified as if for a pen so many times as broad
 
 
 def is_tap(path: ArrayLike, screen_pixel: float) -> bool:
@@ -43,7 +44,11 @@ def nodes_from_drag(
     steadied = shapely.LineString(points).simplify(_TREMOR * screen_pixel, preserve_topology=False)
     # The first fit only tells how broad the pen is, and so which bends are the hand's wobble.
     radius = _fitted(scan, document, shapely.get_coordinates(steadied))[1]
-    return _nodes(_placed(*_fitted(scan, document, _placed(points, _WOBBLE * radius))), scan)
+    nodes = _placed(points, _WOBBLE * radius)
+    for _ in range(_SNAPS):
+        line, radius = _fitted(scan, document, nodes)
+        nodes = _placed(line, _CLOSER * radius)
+    return _nodes(nodes, scan)
 
 
 def _fitted(scan: Scan, document: Document, points: Floats) -> tuple[Floats, float]:

@@ -48,9 +48,9 @@ def edge_field(around: Surroundings) -> Plane:
 
     foreign = _foreign(around, pull > 0)
     pull = np.where(pull > 0, pull * (1 - _faded(foreign, 0.7 * _FADE * radius)), pull)
-    pull *= np.clip(2 * _faded(around.seen & around.known, _FADE * radius) - 1, 0, 1)
-    hold = np.interp(wear, _WEAR, _HOLD) * np.where(depth > 0, _HOLD_INSIDE, 1)
-    return _tidied((pull + hold * depth).astype("f4"), around)
+    trust = np.clip(2 * _faded(around.seen & around.known, _FADE * radius) - 1, 0, 1)
+    hold = np.interp(wear, _WEAR, _HOLD) * (1 + (_HOLD_INSIDE - 1) * trust * (depth > 0))
+    return _tidied((trust * pull + hold * depth).astype("f4"), around)
 
 
 def _foreign(around: Surroundings, dark: Mask) -> Mask:
