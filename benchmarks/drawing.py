@@ -7,6 +7,7 @@ import peers
 from accuracy import adaptive
 from cases import DATA_SETS, Case, cases, score_case
 from scipy import ndimage
+from scoring import LOST
 from tables import print_row, print_table
 
 import napari_stroke as ns
@@ -19,24 +20,31 @@ WAVE = 1.0  # the deviation of the Gaussian that smooths that error along the pa
 SCREEN_PIXEL = 0.15  # so that a stroke is about 13 pixels wide on the screen
 
 
-def hand_path(points: np.ndarray, radius: float, random: np.random.Generator) -> np.ndarray:
-    """The curve through the clicked nodes, with their error, and the wobble on top of that."""
+def hand_path(line: np.ndarray, radius: float, random: np.random.Generator) -> np.ndarray:
+    """The `line` with a wobble."""
     step = 0.25
-    path = resampled(peers.through(points, step * radius), step * radius)
+    path = resampled(line, step * radius)
     noise = random.normal(size=(len(path) + 200, 2))
     wobble = ndimage.gaussian_filter1d(noise, WAVE / step, axis=0, mode="wrap")
     wobble *= WOBBLE * radius / np.sqrt((wobble**2).sum(axis=1).mean())
     return path + wobble[: len(path)]
 
 
-def dragged(case: Case) -> ns.Document:
-    """Each drag knows only the strokes before it. All are then fitted together, as clicks are."""
+def dragged(case: Case, *, with_click_error: bool = False) -> ns.Document:
+    """Each drag knows only the strokes before it. All are then fitted together, as clicks are.
+
+    The hand aims along the middle of the true ink or, `with_click_error`, through the clicks.
+    """
+    true = ns.restore(np.where(case.truth >= LOST, 0, 255).astype(np.uint8), case.characters)
     radius, random = peers.help_for(case).radius, np.random.default_rng(0)
     done: list[ns.Character] = []
     for character in case.characters:
         strokes: tuple[ns.Stroke, ...] = ()
         for stroke in character.strokes:
-            path = hand_path(stroke.points, radius, random)
+            line = true.stroke(stroke.id).discs(radius / 4)[:, :2]
+            if with_click_error:
+                line = peers.through(stroke.points, radius / 4)
+            path = hand_path(line, radius, random)
             path = path.clip(0, np.subtract(case.scan.shape, 1))
             so_far = ns.Document(case.scan.info, (*done, replace(character, strokes=strokes)))
             nodes = nodes_from_drag(case.scan, so_far, path, SCREEN_PIXEL * radius)
@@ -46,11 +54,12 @@ def dragged(case: Case) -> ns.Document:
 
 
 def main() -> None:
-    print_table(["set", "F, clicked", "dragged", "nodes a stroke, clicked", "dragged"])
+    figures = ["F, clicked", "dragged", "dragged with the clicks' error too"]
+    print_table(["set", *figures, "nodes a stroke, clicked", "dragged"])
     for group in DATA_SETS:
-        scores, nodes = [], []
+        rows = []
         for case in cases(group):
-            both = adaptive(case), dragged(case)
-            scores.append([score_case(case, document)["F"] for document in both])
-            nodes.append([np.mean([len(s.nodes) for s in document.strokes]) for document in both])
-        print_row([group, *np.mean(scores, axis=0).tolist(), *np.mean(nodes, axis=0).tolist()])
+            made = adaptive(case), dragged(case), dragged(case, with_click_error=True)
+            nodes = [np.mean([len(s.nodes) for s in document.strokes]) for document in made[:2]]
+            rows.append([*(score_case(case, document)["F"] for document in made), *nodes])
+        print_row([group, *np.mean(rows, axis=0).tolist()])

@@ -3,10 +3,12 @@
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
 from napari_stroke.follow.placing import PenPath, place_nodes
+from napari_stroke.limits import MAX_NODES_PER_STROKE
 from napari_stroke.model import Document, Floats, Node
 from napari_stroke.model.edits import add_stroke, set_settings
 from napari_stroke.model.polyline import checked_path, resampled
@@ -15,8 +17,10 @@ from napari_stroke.scan.scan import Scan
 # In pixels of the screen:
 _SLIP = 5.0  # a tap may move this far
 _TREMOR = 2.0
-_SNAPS, _CLOSER = 1, 1.0
-_WOBBLE = 1.0  # the path is simplified as if for a pen so many times as broad
+# In pen radii:
+_STEADYING = 1.0
+_SPACING = 1.5
+_CLOSER = 0.8  # the nodes are placed as for a finer pen, since they are all that is kept
 
 
 def is_tap(path: ArrayLike, screen_pixel: float) -> bool:
@@ -41,14 +45,21 @@ def nodes_from_drag(
     if is_tap(points, screen_pixel):
         return _nodes(points[:1], scan)
     document = set_settings(document, method="adaptive")
-    steadied = shapely.LineString(points).simplify(_TREMOR * screen_pixel, preserve_topology=False)
+    rough = shapely.LineString(points).simplify(_TREMOR * screen_pixel, preserve_topology=False)
     # The first fit only tells how broad the pen is, and so which bends are the hand's wobble.
-    radius = _fitted(scan, document, shapely.get_coordinates(steadied))[1]
-    nodes = _placed(points, _WOBBLE * radius)
-    for _ in range(_SNAPS):
-        line, radius = _fitted(scan, document, nodes)
-        nodes = _placed(line, _CLOSER * radius)
-    return _nodes(nodes, scan)
+    radius = _fitted(scan, document, shapely.get_coordinates(rough))[1]
+    line, radius = _fitted(scan, document, _steadied(points, radius))
+    path_on_ink = PenPath(resampled(line, 1.0), np.empty((0, 2)))
+    return _nodes(place_nodes(path_on_ink, _CLOSER * radius), scan)
+
+
+def _steadied(points: Floats, radius: float) -> Floats:
+    """Evenly spaced points. Those at the path's bends would be the extremes of its wobble."""
+    step = radius / 4
+    fine = resampled(points, step)
+    smooth = ndimage.gaussian_filter1d(fine, _STEADYING * radius / step, axis=0, mode="nearest")
+    smooth += ndimage.gaussian_filter1d(fine - smooth, _STEADYING * radius / step, axis=0)
+    return resampled(smooth, max(_SPACING * radius, len(fine) * step / (MAX_NODES_PER_STROKE - 2)))
 
 
 def _fitted(scan: Scan, document: Document, points: Floats) -> tuple[Floats, float]:
@@ -57,10 +68,6 @@ def _fitted(scan: Scan, document: Document, points: Floats) -> tuple[Floats, flo
     (stroke,) = fit_strokes(scan, add_stroke(document, _nodes(points, scan)), [new_id])
     discs = stroke.discs(1.0)
     return discs[:, :2], max(float(np.median(discs[:, 2])), 1.0)
-
-
-def _placed(points: Floats, radius: float) -> Floats:
-    return place_nodes(PenPath(resampled(points, 1.0), np.empty((0, 2))), radius)
 
 
 def _nodes(points: Floats, scan: Scan) -> tuple[Node, ...]:

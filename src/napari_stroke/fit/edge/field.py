@@ -54,7 +54,7 @@ def edge_field(around: Surroundings) -> Plane:
 
 
 def _foreign(around: Surroundings, dark: Mask) -> Mask:
-    """Where darkness is not this stroke's: a neighbour, or what runs on as a stain or crack does."""
+    """Where darkness is not this stroke's: a neighbour, or what runs on like a stain or crack."""
     others = np.maximum(around.siblings, around.strangers)
     pens = np.maximum(around.depth, others)
     labels = ndimage.label(dark & (pens < -_RIND))[0]
