@@ -13,6 +13,7 @@ from napari_stroke.ink.numerics import bilinear, quantile
 from napari_stroke.ink.pen import Pen
 from napari_stroke.ink.surface import NEARLY_AS_DARK, Surface, bare_level
 from napari_stroke.model import Doubt, Fit, Floats, Settings, Spline
+from napari_stroke.model.stroke import LITTLE_INK
 from napari_stroke.scan.planes import Plane
 
 _SPACING = 0.3  # between the cross-sections, in pen radii
@@ -28,8 +29,7 @@ _STEADINESS = 0.4  # of a deviation is added for each by which it differs from i
 _CREDIBLE = 0.5  # the most mottling, as a share of the neighbours' ink, at which they can vouch
 _BEST_PART = 0.7  # the quantile that speaks for a stroke, of which much may be lost
 _LEAST_DEVIATION = 0.15  # of the ink's contrast; flat flanks say nothing of the clay
-_LITTLE_INK = 0.5  # a stroke with less of its length seen is doubtful
-_AT_A_LIMIT = 0.15  # and so is one with more of its length at a limit of the radius
+_AT_A_LIMIT = 0.15  # a stroke with more of its length at a limit of the radius is doubtful
 
 
 def judge(
@@ -47,7 +47,7 @@ def judge(
     support = _weigh(table, ink, pen, surface)
 
     doubts: list[Doubt] = []
-    if np.count_nonzero(support > 0) < _LITTLE_INK * len(t):
+    if np.count_nonzero(support > 0) < LITTLE_INK * len(t):
         doubts.append("little ink")
     radii = table[:, RADIUS] * ink.grid.cell
     at_a_limit = (radii < 1.02 * limits[0]) | (radii > 0.98 * limits[1])

@@ -11,7 +11,8 @@ from napari_stroke.ink.pen.along_strokes import judge_pen
 from napari_stroke.ink.pen.blots import Blot, find_blot, survey_on
 from napari_stroke.ink.pen.cross_sections import Survey, survey_at_radius
 from napari_stroke.ink.surface import Surface, surface_near
-from napari_stroke.model import Document, Floats, Node, Rim, Stroke, Window
+from napari_stroke.model import Document, Floats, Node, Rim, Settings, Stroke, Window
+from napari_stroke.model.checks import check_bands
 from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.model.polyline import resampled
 from napari_stroke.scan.planes import Bands
@@ -101,6 +102,19 @@ class Neighbourhood:
                 self._remembered[key] = _look_under(self._bands, stroke, radius)
             self.surveyed[stroke.id] = self._remembered[key]
         return self.surveyed[stroke.id]
+
+
+class Neighbourhoods(dict[Settings, tuple[Bands, Neighbourhood]]):
+    """A document's bands and strokes, as the settings of each finished fit saw them."""
+
+    def __init__(self, scan: Scan, document: Document) -> None:
+        self._scan, self._document = scan, document
+
+    def __missing__(self, settings: Settings) -> tuple[Bands, Neighbourhood]:
+        check_bands(settings, self._scan.band_count)
+        bands = Bands(self._scan, settings.bands, self._document.rim)
+        self[settings] = bands, Neighbourhood(bands, replace(self._document, settings=settings))
+        return self[settings]
 
 
 def _look_under(bands: Bands, stroke: Stroke, radius: float | None) -> _Look:

@@ -7,10 +7,9 @@ import numpy as np
 
 from napari_stroke.fit.adaptive.passes import ink_under
 from napari_stroke.fit.evidence import judge
-from napari_stroke.fit.neighbours import ADVISERS, Neighbourhood
-from napari_stroke.model import Document, Doubt, Fit, Settings, Stroke
+from napari_stroke.fit.neighbours import ADVISERS, Neighbourhoods
+from napari_stroke.model import Document, Doubt, Fit, Stroke
 from napari_stroke.model.nearby import NearbyStrokes
-from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
 
 OUT_OF_DATE: Doubt = "evidence out of date"
@@ -24,17 +23,7 @@ def recheck_evidence(scan: Scan, document: Document, changed: Iterable[Stroke]) 
     would now be judged otherwise. Nothing else about them changes, and a refit clears the doubt.
     After a change of the rim, give every stroke as `changed`.
     """
-    by_settings: dict[Settings, tuple[Bands, Neighbourhood]] = {}
-
-    def seen_with(settings: Settings) -> tuple[Bands, Neighbourhood]:
-        if settings not in by_settings:
-            bands = Bands(scan, settings.bands, document.rim)
-            by_settings[settings] = (
-                bands,
-                Neighbourhood(bands, replace(document, settings=settings)),
-            )
-        return by_settings[settings]
-
+    seen_with = Neighbourhoods(scan, document)
     strokes = NearbyStrokes(document.kept, scan.shape)
     places = [stroke.bounds for stroke in changed if np.isfinite(stroke.bounds).all()]
     near = {s.id: s for place in places for s in strokes.nearest(place, ADVISERS + 1)}
@@ -42,7 +31,7 @@ def recheck_evidence(scan: Scan, document: Document, changed: Iterable[Stroke]) 
     for stroke in near.values():
         if (fit := stroke.fit) is None:
             continue
-        bands, around = seen_with(fit.settings)
+        bands, around = seen_with[fit.settings]
         pen = around.pen(stroke)
         ink = ink_under(bands, around.filling(stroke), fit.spline, pen)
         now = judge(fit.spline, ink, pen, around.surface(stroke), (0.0, np.inf), fit.settings)

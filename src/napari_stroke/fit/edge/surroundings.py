@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +12,11 @@ from scipy import ndimage
 from napari_stroke.compiled import compiled
 from napari_stroke.fit.frames import frames
 from napari_stroke.fit.levels import measure_levels
-from napari_stroke.fit.neighbours import Neighbourhood
+from napari_stroke.fit.neighbours import Neighbourhoods
 from napari_stroke.ink.mix import fisher_weights
-from napari_stroke.model import Document, Fit, Floats, Grid, Settings, Stroke, Window
-from napari_stroke.model.checks import check_bands
+from napari_stroke.model import Document, Fit, Floats, Grid, Stroke, Window
 from napari_stroke.model.polyline import resampled
-from napari_stroke.scan.planes import Bands, Mask, Plane
+from napari_stroke.scan.planes import Mask, Plane
 from napari_stroke.scan.scan import Scan
 
 _CELLS_PER_RADIUS = 5
@@ -64,14 +62,14 @@ class Surveyor:
     """Reads the surroundings of a document's strokes, each in the bands that it was fitted on."""
 
     def __init__(self, scan: Scan, document: Document) -> None:
-        self._scan, self._document = scan, document
+        self._document = document
         self._fitted = [(c.id, s.id, s.fit) for c in document.kept for s in c.strokes if s.fit]
         self._boxes = shapely.STRtree([shapely.box(*f.spline.window) for *_, f in self._fitted])
-        self._by_settings: dict[Settings, tuple[Bands, Neighbourhood]] = {}
+        self._seen_with = Neighbourhoods(scan, document)
 
     def round(self, stroke: Stroke, fit: Fit, margin: float) -> Surroundings | None:
         """What lies within `margin` of the stroke's outline; None if that is off the scan."""
-        bands, neighbourhood = self._seen_with(fit.settings)
+        bands, neighbourhood = self._seen_with[fit.settings]
         control = fit.spline.control
         radius = max(float(np.median(control[:, 2])), 1.0)
         window = Window.around(control, control[:, 2].max() + margin * radius + 1)
@@ -105,14 +103,6 @@ class Surveyor:
         frame = (nearest + 1) // _DISCS_PER_FRAME
         ink = _scaled(values, levels.ground[frame], levels.contrast[frame], pens, radius)
         return Surroundings(grid, radius, ink, known, depth, siblings, strangers, seen)
-
-    def _seen_with(self, settings: Settings) -> tuple[Bands, Neighbourhood]:
-        if settings not in self._by_settings:
-            check_bands(settings, self._scan.band_count)
-            bands = Bands(self._scan, settings.bands, self._document.rim)
-            around = Neighbourhood(bands, replace(self._document, settings=settings))
-            self._by_settings[settings] = bands, around
-        return self._by_settings[settings]
 
 
 def _mixed(planes: Plane, weights: Floats, depth: Plane) -> Plane:
