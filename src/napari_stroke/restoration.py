@@ -166,7 +166,7 @@ def warm_up() -> None:
     image = np.ones((40, 40))
     image[8:12, 8:32] = image[8:32, 28:32] = 0
     bent, straight = [(10, 10), (30, 30)], [(10, 10), (10, 30)]
-    fit = restore(image, [straight]).characters[0].fits[0]
+    fit = restore(image, [straight], shape="ink").characters[0].fits[0]
     outline(fit.spline)
     restore(image, [straight], "paper").labels()
     restore(image, [bent, straight], trace=True)

@@ -174,7 +174,7 @@ class ExportPanel(QWidget):
             "by": self.by.currentData(),
             "y_up": self.y_up.currentData(),
         }
-        options = {name: values[name] for name in OPTIONS.get(kind, ())}
+        options = {name: values[name] for name in OPTIONS.get(kind, ()) if name in values}
 
         def work() -> None:
             documents = [document, *map(read_document, others)]
