@@ -1,6 +1,7 @@
 """Strokes that are dragged by a wobbling hand, beside the same strokes clicked."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import peers
@@ -58,7 +59,7 @@ def main() -> None:
     print_table(["set", *figures, "nodes a stroke, clicked", "dragged"])
     for group in DATA_SETS:
         rows = []
-        for case in cases(group):
+        for case in islice(cases(group), 1, None, 2):  # the half that tuned nothing
             made = adaptive(case), dragged(case), dragged(case, with_click_error=True)
             nodes = [np.mean([len(s.nodes) for s in document.strokes]) for document in made[:2]]
             rows.append([*(score_case(case, document)["F"] for document in made), *nodes])
