@@ -30,6 +30,17 @@ FLOORS = {
         "erased": {"F": 87.8, "gap F": 83.1, "evidence": 90.0},
         "clay": {"F": 93.0, "gap F": 86.8, "accepted": 90, "evidence": 83.0},
     },
+    "ink": {
+        SYNTHETIC: {"F": 96.9},
+        "scrolls": {"F": 90.3},
+        "papyri": {"F": 91.5},
+        "pages": {"F": 94.0},
+        "cube": {"F": 91.8},
+        "brush": {"F": 90.3},
+        "erased": {"F": 89.0},
+        "clay": {"F": 93.0},
+    },
+    "dragged": {SYNTHETIC: {"F": 95.6}},
     "paper": {
         SYNTHETIC: {"F": 89.0},
         "scrolls": {"F": 79.0},

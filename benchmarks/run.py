@@ -15,7 +15,7 @@ OTHER_TABLES = ["exports", "large_scan", "editing"]
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     names = ", ".join(DATA_TABLES + OTHER_TABLES)
-    parser.add_argument("tables", nargs="*", help=f"any of {names}; by default the first five")
+    parser.add_argument("tables", nargs="*", help=f"any of {names}; by default the first seven")
     parser.add_argument("--data", help=f"the folder of real documents; by default ${DATA_VARIABLE}")
     checking = parser.add_argument_group("checking the floors")
     checking.add_argument("--check", action="store_true")
