@@ -17,8 +17,10 @@ from napari_stroke.io.document.document_file import read_document, write_documen
 from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import (
+    Area,
     Character,
     Correction,
+    Declaration,
     Document,
     Fit,
     Node,
@@ -78,7 +80,14 @@ SHERD = Rim.from_pieces(
 )
 PATCH = Rim.from_pieces([[[(0, 0), (0, 20), (20, 20), (20, 0)]]])
 OBJECT = ObjectInfo(True, SHERD, True, (Correction(SHERD, True), Correction(PATCH, False)))
-IN_VERSION_2 = replace(IN_VERSION_1, object=OBJECT)
+MENDED = replace(
+    IN_VERSION_1.stroke(7),
+    fit=replace(FIT, edge=Area.from_pieces([[[(8, 8), (13.37, 9), (25, 41), (21, 40)]]])),
+    declared=(Declaration("faint", ((11.5, 12.0), (19.0, 25.25))),),
+    brushed=Area.from_pieces([[[(5, 9), (9, 9), (9, 12)]]]),
+    erased=Area.from_pieces([[[(20, 30), (25, 30), (25, 33)]]]),
+)
+IN_VERSION_2 = replace(IN_VERSION_1, object=OBJECT).with_strokes([MENDED])
 DOCUMENT = IN_VERSION_2
 
 
@@ -92,7 +101,7 @@ def test_the_example_sets_every_field_of_the_model():
     character = DOCUMENT.characters[0]
     scan = replace(SCAN, paths=("tested below",))
     stroke = character.strokes[0]
-    for value in DOCUMENT, scan, character, stroke, NODE, FIT, SETTINGS, PAPER, OBJECT:
+    for value in DOCUMENT, scan, character, stroke, NODE, stroke.fit, SETTINGS, PAPER, OBJECT:
         for field in fields(value):
             assert getattr(value, field.name) != field.default, field.name
 
