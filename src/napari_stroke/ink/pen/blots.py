@@ -25,10 +25,11 @@ _BROADEST_FLAKE = 2  # the last cell at which flakes may hide a blot
 _NECKS = 0.35, 0.6, 0.8  # depths at which it may be parted from the strokes that leave it
 _LONGEST = 4.0  # from its deepest point; a longer one is a stroke, and the user's to draw
 _OBLONG = 0.5  # how far it must reach past one disc to need more
-# A survey gives way to the blots along its stroke only if all three hold.
+# A survey gives way to the blots along its stroke only if all these hold.
 _INKED_FLANKS = 0.7  # its flanks differ from the ground by this share of its contrast
 _PLAIN_BAR = 8.0  # its strength is less
 _BROADER = 1.6  # they are so many times as broad, or of the opposite polarity
+_CLEAN_FLANKS = 3.0  # a survey at their width has this clarity
 
 
 class Blot(NamedTuple):
@@ -105,7 +106,8 @@ def survey_on(surface: Surface, bands: Bands, points: Floats) -> Survey:
         return survey
     broad = survey_at_radius(bands, points, pen.radius)
     before, now = (float(pen.weights @ found.difference) for found in (survey, broad))
-    return broad if now > max(before, 0) else survey
+    # A dark part of the ground can pass for a blot, but it has no clean flanks.
+    return broad if now > max(before, 0) and broad.clarity > _CLEAN_FLANKS else survey
 
 
 def _middle_line(depth: Plane, middle: Floats, radius: float) -> Floats:
