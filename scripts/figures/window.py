@@ -68,16 +68,19 @@ def tutorial(hands):
     hands.controls.characters.letter.insert(alef.letter)
     hands.press("Return")
 
-    hands.push("Follow the ink")
-    hands.click(*lamed.strokes[0].points[[0, -1]])
-    shoot(hands, "tutorial-follow.jpg")
-    hands.press("Q")
-    hands.push("Follow the ink")
+    hands.push("Draw")
+    hands.drag(*lamed.strokes[0].points)
+    shoot(hands, "tutorial-draw.jpg")
+    hands.press("Q", "D", "Shift+L")
 
-    hands.click(alef.strokes[0].points[0])
-    hands.press("K")
-    hands.push("Diagnostics")
+    hands.push("Brush")
+    foot = alef.strokes[1].points[-1]
+    hands.drag(foot, foot + np.array([4, -3]))
+    hands.push("Faint")
+    hands.drag(*lamed.strokes[0].points[:2])
     shoot(hands, "tutorial-edit.jpg")
+    hands.press("Esc", "Shift+L")
+    hands.click(alef.strokes[0].points[0])
     hands.press("Q")
 
     look_at(hands, characters[:5], 1.6)

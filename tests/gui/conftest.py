@@ -139,6 +139,8 @@ def started(window, monkeypatch):
     if hands.editor is None:
         hands.start()
     hands.session.undo_stack = UndoStack(Step(Document(hands.session.scan.info)))
+    hands.session.draws, hands.session.shape, hands.session.brush_width = False, "pen", 12
+    hands.session.use(None)
     hands.session.changed.emit()
     hands.dock.message.clear()
     hands.controls.tabs.setCurrentIndex(0)

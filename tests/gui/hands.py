@@ -1,8 +1,8 @@
 """Mouse and key events sent to a real napari window, as a user's hands would."""
 
 import numpy as np
-from qtpy.QtCore import QPoint, Qt, QTimer
-from qtpy.QtGui import QKeySequence
+from qtpy.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from qtpy.QtGui import QInputDevice, QKeySequence, QPointingDevice, QTabletEvent
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QApplication, QMessageBox, QOpenGLWidget
 
@@ -121,14 +121,35 @@ class Hands:
             QTest.mouseClick(self.canvas, button, modifiers, self.on_canvas(position))
         self.settle()
 
-    def drag(self, *path, on_the_way=lambda: None):
+    def drag(self, *path, on_the_way=lambda: None, button=LEFT):
         points = [self.on_canvas(position) for position in path]
-        QTest.mousePress(self.canvas, LEFT, PLAIN, points[0])
+        QTest.mousePress(self.canvas, button, PLAIN, points[0])
         for point in points[1:]:
             QTest.mouseMove(self.canvas, point)
             QTest.qWait(15)  # vispy and napari each drop moves that come faster than this
             on_the_way()
-        QTest.mouseRelease(self.canvas, LEFT, PLAIN, points[-1])
+        QTest.mouseRelease(self.canvas, button, PLAIN, points[-1])
+        self.settle()
+
+    def write(self, *path, end="Pen"):
+        """The same as `drag` with a stylus, whose other `end` is "Eraser"."""
+        kinds, none = QEvent.Type, Qt.MouseButton.NoButton
+        tip, able = QPointingDevice.PointerType[end], QInputDevice.Capability.Position
+        stylus = QPointingDevice("stylus", 1, QInputDevice.DeviceType.Stylus, tip, able, 1, 3)
+        steps = [
+            (kinds.TabletPress, path[0], LEFT, LEFT),
+            *((kinds.TabletMove, position, none, LEFT) for position in path[1:]),
+            (kinds.TabletRelease, path[-1], LEFT, none),
+        ]
+        for kind, position, *buttons in steps:
+            point = QPointF(self.on_canvas(position))
+            places, pressure_and_tilt = (
+                (point, self.canvas.mapToGlobal(point)),
+                (0.5, 0, 0, 0, 0, 0),
+            )
+            event = QTabletEvent(kind, stylus, *places, *pressure_and_tilt, PLAIN, *buttons)
+            QApplication.sendEvent(self.canvas, event)
+            QTest.qWait(15)
         self.settle()
 
     def press(self, *keys):

@@ -15,17 +15,18 @@ from tests.gui.hands import BAR, answer_next_question
 
 # Every way to be rid of a scan, with the canvas painting as it does for a user.
 SCAN_AFTER_SCAN = """
-import sys
+import gc, sys
 from pathlib import Path
 import napari, tifffile
 from qtpy.QtTest import QTest
-from napari_stroke.gui.state import recovery
+from napari_stroke.gui.state import recovery, workspace
 from tests.gui.hands import BAR, Hands, answer_next_question, page_image
 
 folder = Path(sys.argv[1])
 recovery.recovery_folder = lambda: folder / "recovery"
 tifffile.imwrite(folder / "sherd.tif", page_image())
 sys.excepthook = lambda *error: print("raised", error)
+workspace.warm_up = lambda: None  # most of what it loads is not used here
 hands = Hands(napari.Viewer())
 layers = hands.viewer.layers
 
@@ -42,6 +43,7 @@ def by_closing():
     hands.push("Close")
 
 for be_rid in layers.clear, with_the_bin, from_the_bottom, by_closing, layers.clear:
+    gc.freeze()  # napari collects garbage at each removal of a layer
     hands.viewer.open(folder / "sherd.tif")
     QTest.qWait(100)
     hands.push("Start")
@@ -112,7 +114,8 @@ def test_a_closed_scan_takes_its_layers_and_leaves_the_other_scan(two_unsaved):
     answer_next_question("Don't save")
     hands.push("Close")
     assert (hands.editor, list(hands.viewer.layers)) == (first, first.layers)
-    assert all(layer.visible for layer in first.layers)
+    assert [x.name for x in first.layers if not x.visible] == ["labels", "nodes"]
+    assert first.overlays.takes_clicks
     assert [work.name for work in recovery.abandoned_work()] == ["<b>second"]
     hands.push("Save")
     hands.push("Close")

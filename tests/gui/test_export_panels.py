@@ -6,6 +6,7 @@ from napari.layers import Labels
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog
 
+from napari_stroke.fit.edge import with_edges
 from napari_stroke.gui import actions
 from napari_stroke.gui.panels.export_panel import ExportPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
@@ -53,7 +54,7 @@ def test_the_panel_gives_the_same_pixels_as_python(panel, save_as, session, tmp_
     panel.scale.setValue(150)
     panel.band.setCurrentIndex(3)
     save_as("overlay", tmp_path / "a.png")
-    options = {"scan": session.scan, "solid": True, "scale": 1.5, "band": 2}
+    options = {"scan": session.scan, "solid": True, "scale": 1.5, "band": 2, "shape": "ink"}
     export(session.document, tmp_path / "b.png", "overlay", **options)
     assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
 
@@ -91,7 +92,7 @@ def test_unreviewed_suggestions_are_pointed_out_beforehand(panel, session):
 def test_the_chart_takes_other_inscriptions(panel, save_as, session, tmp_path, monkeypatch):
     paths = [tmp_path / "own.strokes.json", tmp_path / "other.strokes.json"]
     for path in paths:
-        write_document(session.document, path)
+        write_document(with_edges(session.scan, session.document), path)
     session.path = paths[0]
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (list(map(str, paths)), ""))
     panel.others.click()

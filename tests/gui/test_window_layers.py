@@ -68,6 +68,7 @@ def test_nodes_on_different_bands_are_one_stroke_and_stay_in_view(hands):
         hands.click(position)
     assert [len(stroke.nodes) for stroke in hands.document.strokes] == [3]
     hands.press("Q")
+    hands.layer("labels").visible = True
     for band in range(3):
         hands.viewer.dims.set_point(0, band)
         red, _, blue = colour_at(hands, (52, 65))
@@ -170,15 +171,15 @@ def test_loops_keep_their_holes_and_degenerate_strokes_are_drawn(hands):
     layer = hands.layer("outlines")
     assert set(layer.shape_type) == {"path"}
     assert all(np.diff(path, axis=0).any(axis=1).all() for path in layer.data)
-    assert layer.features.query("stroke == 1")["part"].tolist() == ["outline"] * 2 + ["skeleton"]
+    assert layer.features.query("stroke == 1")["part"].tolist() == ["outline"] * 2
     assert np.ptp(colour_at(hands, (130, 200))) == 0
 
 
 def test_inferred_ink_is_hatched_and_the_facsimile_draws_it_hollow(hands):
     show(hands, fitted(1, BROKEN[::2], inferred=((2.3, 2.7),)))
     layer = hands.layer("outlines")
-    assert layer.features["part"].tolist() == ["outline", "skeleton", "inferred"]
-    assert 190 < layer.data[2][:, 1].min() < layer.data[2][:, 1].max() < 250
+    assert layer.features["part"].tolist() == ["outline", "inferred"]
+    assert 190 < layer.data[1][:, 1].min() < layer.data[1][:, 1].max() < 250
     hands.press("Shift+H")
     shades = [colour_at(hands, at).max() for at in [(165, 175), (165, 220), (50, 90)]]
     assert shades == [0, 255, 255]
@@ -191,7 +192,7 @@ def test_one_key_shows_the_bare_ink(hands):
     hands.viewer.add_points(STEM)
     hands.push("Continue")
     hands.draw(BAR)
-    hands.layer("nodes").visible = False
+    hands.layer("labels").visible = True
     hands.click(*BROKEN)
     hands.press("H", "U")
     assert [layer.name for layer in hands.viewer.layers if layer.visible] == ["Image"]
@@ -254,6 +255,7 @@ def test_two_scans_keep_separate_documents(hands, tmp_path):
     assert not second.session.band_view.visible
     assert hands.session.camera.window_on_view() == (0, 0, 200, 300)
     assert not second_image.visible
+    assert (second.layers, len(first.layers)) == ([second_image], 6)
     hands.press("U")
     counts = [[len(s.nodes) for s in e.session.document.strokes] for e in (first, second)]
     assert counts == [[3], [2, 3]]
@@ -278,14 +280,22 @@ def test_a_huge_multiscale_scan_is_fitted_at_full_size_with_no_full_size_copy(ha
     window = (20_000, 20_000, 20_200, 20_300)
     shown = hands.layer("labels").data[0][20_000:20_200, 20_000:20_300]
     np.testing.assert_array_equal(shown, hands.document.labels(window=window))
+    hands.layer("labels").visible = True
     red, _, blue = colour_at(hands, (20_052, 20_065))
     assert blue > red + 30
+    hands.press("B")
+    hands.drag(*np.add([(50, 90), (30, 90)], 20_000))
+    hands.press("E")
+    hands.click((20_050, 20_060))
+    labels = hands.layer("labels").data[0]
+    assert (labels[20_030, 20_090], labels[20_050, 20_060], labels[20_050, 20_120]) == (1, 0, 1)
 
 
-def test_each_level_of_a_picture_has_the_stroke_in_its_place():
+@pytest.mark.parametrize("shape", ["pen", "ink"])
+def test_each_level_of_a_picture_has_the_stroke_in_its_place(shape):
     character = fitted(7, [(3000, 1000), (3000, 1400)], radius=40)
-    shown = Shown.of(character, character.strokes[0])
-    picture = Picture((5001, 4503), np.uint16, lambda _, t: (t >= 0) * 7)
+    shown = Shown.of(character, character.strokes[0], shape)
+    picture = Picture((5001, 4503), np.uint16, lambda _, evidence: (evidence > 0) * 7)
     picture.show({7: shown})
     for level in picture.data[1:]:
         shrink = np.divide(level.shape, picture.shape)

@@ -26,11 +26,12 @@ from pathlib import Path
 import napari
 from qtpy.QtCore import QTimer
 from napari_stroke.gui.plugin import launch
-from napari_stroke.gui.state import recovery
+from napari_stroke.gui.state import recovery, workspace
 from tests.gui.hands import BAR, Hands, answer_next_question
 
 folder = Path(sys.argv[1])
 recovery.recovery_folder = lambda: folder / "recovery"
+workspace.warm_up = lambda: None  # most of what it loads is not used here
 hands = Hands(napari.Viewer())
 launch.open_in(hands.viewer, folder / "sherd.tif")
 hands.click(*BAR)

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from napari_stroke.gui.canvas.tools.last_word import Brush, Eraser, VerdictTool, resize_brush
 from napari_stroke.gui.canvas.tools.rim_tool import RimTool
-from napari_stroke.gui.state import closing, commands, opening
+from napari_stroke.gui.canvas.tools.tool import Tool
+from napari_stroke.gui.state import area_commands, closing, commands, opening
+from napari_stroke.gui.state.session import Session
 
 
 class Action(NamedTuple):
@@ -18,16 +21,46 @@ class Action(NamedTuple):
     # Raises a `StrokeError` that says what is missing. The button is then off, and the key says so.
     needs: Callable[[Any], object] = lambda _subject: None
     waits: bool = False  # for the search for the object
+    is_on: Callable[[Any], bool] | None = None  # for a button that stays down
+
+
+def tool_action(
+    name: str, tip: str, make: Callable[[Session], Tool], keys: str = "", **more: Any
+) -> Action:
+    """An action that gives the mouse to a tool. Its button stays down until that is put away."""
+
+    def is_on(session: Session) -> bool:
+        return session.tool is not None and session.tool.name == name
+
+    def run(session: Session) -> None:
+        tool = make(session)
+        tool.name = name
+        session.use(None if is_on(session) else tool)
+
+    return Action(name, tip, keys, run, is_on=is_on, **more)
 
 
 # napari has these keys on Labels and Shapes layers, and keeps them on those of the user's own.
-SHARED_KEYS = {"Enter", "Shift+Enter", "Esc", "Ctrl+Z", "Ctrl+Shift+Z"}
+SHARED_KEYS = {
+    "Enter",
+    "Shift+Enter",
+    "Esc",
+    "Ctrl+Z",
+    "Ctrl+Shift+Z",
+    "D",
+    "B",
+    "E",
+    "Shift+L",
+    "[",
+    "]",
+}
 # These are ours even in a text field, and napari's only while none of our scans is current.
 OVERRIDING_KEYS = {"Ctrl+S", "Ctrl+Shift+S", "Ctrl+Y"}
 
 _on_scan = partial(Action, needs=opening.current_session)
 _with_object = partial(Action, waits=True)
 _on_character = partial(Action, needs=commands.selected_character)
+_on_strokes = partial(tool_action, needs=area_commands.needs_strokes)
 _on_suggestions = partial(Action, needs=commands.suggestions)
 _on_stroke = partial(Action, needs=commands.in_hand)
 _on_node = partial(Action, needs=commands.selected_nodes)
@@ -45,7 +78,20 @@ RECOVER = Action("Recover", "Open that work again")
 LATER = Action("Later", "Keep it, and offer it again at the next start")
 DISCARD = Action("Discard", "Delete that work")
 
-# Clicking
+# Clicking and drawing
+CLICK = Action(
+    "Click",
+    "Click nodes along each stroke. A drag moves the view",
+    run=partial(commands.set_drawing, draws=False),
+    is_on=lambda session: not (session.draws or session.tool),
+)
+DRAW = Action(
+    "Draw",
+    "Drag along each stroke. Space or the middle button moves the view",
+    "D",
+    lambda session: commands.set_drawing(session, draws=bool(session.tool) or not session.draws),
+    is_on=lambda session: session.draws and not session.tool,
+)
 END_STROKE = Action(
     "End stroke",
     "The next click begins another stroke of this character",
@@ -65,6 +111,30 @@ REDO = Action(
 )
 BARE_INK = Action("Bare ink", "Hide everything but the scan", "H")
 FACSIMILE = Action("Facsimile", "Show the strokes black on white", "Shift+H")
+INK_SHAPE = Action(
+    "Ink's edge",
+    "Outline the ink's own edge, with your touch-ups, and not the round pen",
+    "Shift+I",
+    area_commands.toggle_shape,
+    is_on=lambda session: session.shape == "ink",
+)
+LETTERS = Action("Letters", "Show each character's letter above it", "Shift+L")
+
+# The last word
+BRUSH = _on_strokes("Brush", "Add to the character's ink shape", Brush, "B")
+ERASER = _on_strokes("Eraser", "Take from the character's ink shape", Eraser, "E")
+SMALLER_BRUSH = Action("Smaller", "A finer brush or eraser", "[", partial(resize_brush, steps=-1))
+LARGER_BRUSH = Action("Larger", "A broader brush or eraser", "]", partial(resize_brush, steps=1))
+CLEAR_TOUCH_UPS = Action(
+    "Clear",
+    "Remove all the selected character's touch-ups",
+    run=area_commands.clear_touch_ups,
+    needs=area_commands.needs_touch_ups,
+)
+SEEN = _on_strokes("Seen", "You see ink there", partial(VerdictTool, verdict="seen"))
+FAINT = _on_strokes("Faint", "You see a trace there", partial(VerdictTool, verdict="faint"))
+INFERRED = _on_strokes("Inferred", "You see no ink there", partial(VerdictTool, verdict="inferred"))
+TAKE_BACK = _on_strokes("Take back", "As it was measured", partial(VerdictTool, verdict=None))
 
 # Characters
 TYPE_LETTER = _on_character("Type letter", "Type the character's letter, then press Enter", ";")
@@ -88,29 +158,35 @@ MOVE = _on_stroke("Move to…", "Move it to the character you click", "Shift+M",
 DELETE_STROKE = _on_stroke(
     "Delete stroke", "Delete all of it", "Shift+Del Shift+Backspace", commands.delete_stroke
 )
-REFIT = _on_stroke("Refit", "Fit the stroke again, with the present settings")
+REFIT = _on_character("Refit", "Fit again the stroke in hand, or else the selected character")
 REFIT_ALL = Action("Refit all", "Fit every stroke of the document again, with the present settings")
 
 # The object
-ADD_TO_OBJECT = _with_object(
+ADD_TO_OBJECT = tool_action(
     "Add to it…",
     "Click a part that was left out, or drag round it",
-    run=lambda session: session.use(RimTool(session, adds=True)),
+    partial(RimTool, adds=True),
+    waits=True,
 )
-TAKE_FROM_OBJECT = _with_object(
+TAKE_FROM_OBJECT = tool_action(
     "Take from it…",
     "Click a shadow, ruler or hole, or drag round it",
-    run=lambda session: session.use(RimTool(session, adds=False)),
+    partial(RimTool, adds=False),
+    waits=True,
 )
 DROP_OBJECT = Action(
-    "Drop the rim", "Count the whole scan as surface", "", commands.drop_object, commands.needs_rim
+    "Drop the rim",
+    "Count the whole scan as surface",
+    "",
+    area_commands.drop_object,
+    area_commands.needs_rim,
 )
 RESET_OBJECT = Action(
     "Reset",
     "Go back to the rim that was found",
     "",
-    commands.reset_object,
-    commands.needs_corrections,
+    area_commands.reset_object,
+    area_commands.needs_corrections,
 )
 REFIT_AT_RIM = Action("Refit at the rim", "Fit again the strokes where the rim has changed")
 

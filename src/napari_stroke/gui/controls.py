@@ -43,7 +43,9 @@ class Button(QPushButton):
         # Space would press a focused button again, and napari uses it for panning.
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.clicked.connect(self.press)
+        self.setCheckable(action.is_on is not None)
         subject.changed.connect(self._enable)
+        subject.tool_changed.connect(self._enable)
         self._enable()
 
     def press(self, *_: object) -> None:
@@ -55,8 +57,11 @@ class Button(QPushButton):
         with self._subject.reporting():
             self.action.needs(self._subject)
             self._subject.when_ready(self._run) if self.action.waits else self._run()
+        self._enable()
 
     def _enable(self) -> None:
+        if self.action.is_on:
+            self.setChecked(self.action.is_on(self._subject))
         try:
             self.action.needs(self._subject)
             self.setEnabled(True)
@@ -123,7 +128,11 @@ def plain_tip(text: str) -> str:
 
 def row(*widgets: QWidget, within: QWidget | None = None) -> QWidget:
     """These widgets side by side, in a new widget or `within` one."""
-    return _packed(QHBoxLayout, widgets, within or QWidget())
+    holder = _packed(QHBoxLayout, widgets, within or QWidget())
+    if all(isinstance(widget, Button) for widget in widgets):
+        for index in range(len(widgets)):  # or a change of one's text would shift the others
+            holder.layout().setStretch(index, 1)
+    return holder
 
 
 def column(*widgets: QWidget, within: QWidget | None = None) -> QWidget:

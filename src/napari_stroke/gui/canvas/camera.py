@@ -72,6 +72,11 @@ class Camera(QObject):
         # napari's `fit_to_view` fails on a layer with fewer axes than another in the viewer.
         self._viewer.scene.camera.zoom = 0.95 * self._centre_on([Window.whole(self._shape)])
 
+    def move_by(self, offset: Floats) -> None:
+        """Move the middle of the canvas by (rows, columns) of the scan."""
+        camera, step = self._viewer.scene.camera, self.affine[:2, :2] @ offset
+        camera.center = (0.0, *(camera.center[-2:] + step[self._canvas_axes()]))
+
     def look_at(self, character: Character) -> None:
         """Bring a character to the middle of the canvas, at a size to work on."""
         windows = [stroke.window for stroke in character.strokes]

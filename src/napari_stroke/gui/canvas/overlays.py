@@ -6,6 +6,7 @@ from napari.layers import Image, Layer
 from qtpy.QtCore import QObject, Signal
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.letters import LetterView
 from napari_stroke.gui.canvas.layers.nodes import HandNodeView, NodeView
 from napari_stroke.gui.canvas.layers.outlines import HandOutlineView, OutlineView
 from napari_stroke.gui.canvas.layers.pictures import FacsimileView, LabelView
@@ -15,7 +16,15 @@ from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Character, Floats, Stroke
 
 # From the bottom up. Redrawing a large layer is slow, so the stroke in hand has two of its own.
-_VIEWS = (LabelView, OutlineView, NodeView, FacsimileView, HandOutlineView, HandNodeView)
+_VIEWS = (
+    LabelView,
+    OutlineView,
+    NodeView,
+    FacsimileView,
+    LetterView,
+    HandOutlineView,
+    HandNodeView,
+)
 _View = TypeVar("_View", bound=LayerView)
 
 
@@ -30,6 +39,8 @@ class Overlays(QObject):
         self.views: list[LayerView] = []
         self._pointer = Pointer(session, self._take_over)
         self._hidden: list[Layer] = []
+        self._withdrawn: list[tuple[type[LayerView], bool]] = []
+        self._shape = session.shape
         self._resting: Strokes = {}
         self._resting_characters: list[Character] = []
         self._resting_beside: Strokes = {}
@@ -71,6 +82,9 @@ class Overlays(QObject):
             for layer in session.image_layers:
                 layer.affine = affine
         self.hide(False)
+        withdrawn, self._withdrawn = self._withdrawn, []
+        for kind, visible in withdrawn:
+            self._ensure(kind).layer.visible = visible
         for kind in _VIEWS:
             if not kind.is_optional:
                 self._ensure(kind)
@@ -103,6 +117,17 @@ class Overlays(QObject):
             self._hidden = []
         self.session.select(selection)
         self.changed.emit()
+
+    def withdraw(self) -> None:
+        """Take the overlays out of napari's list until `show`, while another scan is current."""
+        self.hide(False)
+        self._withdrawn += [(type(view), view.layer.visible) for view in self.views]
+        for layer in self.layers:
+            self.session.viewer.layers.remove(layer)
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return bool(self._withdrawn)
 
     def toggle(self, kind: type[LayerView]) -> None:
         """Add an optional layer, or take it away."""
@@ -154,23 +179,29 @@ class Overlays(QObject):
 
     def _in_hand(self) -> Strokes:
         character, stroke = self.session.character, self.session.stroke
-        return {stroke.id: Shown.of(character, stroke)} if character and stroke else {}
+        return (
+            {stroke.id: Shown.of(character, stroke, self.session.shape)}
+            if character and stroke
+            else {}
+        )
 
     def _find_resting(self) -> bool:
         """Collect the strokes that are not in hand, and say whether they have changed."""
         selected, in_hand = self.session.character, self.session.stroke
+        shape = self.session.shape
+        is_same_shape, self._shape = shape == self._shape, shape
         others = [c for c in self.session.document.characters if c is not selected]
         beside = {
-            stroke.id: Shown.of(selected, stroke)
+            stroke.id: Shown.of(selected, stroke, shape)
             for stroke in (selected.strokes if selected else ())
             if selected and stroke is not in_hand
         }
         # Unchanged characters are the same objects, so on a click this costs next to nothing.
-        if others == self._resting_characters and beside == self._resting_beside:
+        if is_same_shape and others == self._resting_characters and beside == self._resting_beside:
             return False
         self._resting_characters, self._resting_beside = others, beside
         resting = {
-            stroke.id: Shown.of(character, stroke)
+            stroke.id: Shown.of(character, stroke, shape)
             for character in self.session.document.characters
             for stroke in character.strokes
             if stroke is not in_hand

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from napari.layers import Points
 
+from napari_stroke.gui.canvas.tools.last_word import Eraser
 from napari_stroke.gui.canvas.tools.node_tool import NodeTool
 from napari_stroke.gui.canvas.tools.tool import Press
 from napari_stroke.gui.state.session import Session
 
-_CLICK_SLIP = 5  # pixels of the screen that a click may travel before it is a drag
-_LEFT, _RIGHT = 1, 2
+_CLICK_SLIP = 10  # pixels of the screen that a click may travel before it moves the view
+_LEFT, _RIGHT, _MIDDLE = 1, 2, 3
 
 
 class Pointer:
@@ -31,34 +32,48 @@ class Pointer:
             callbacks.remove(self._on_press)
 
     def _on_press(self, layer: Points, event: Any) -> Generator[None, None, None]:
+        if self._session.camera.is_face_on and event.button in (_LEFT, _RIGHT, _MIDDLE):
+            yield from self._pan(event) if event.button == _MIDDLE else self._use_tool(layer, event)
+
+    def _pan(self, event: Any) -> Generator[None, None, None]:
+        camera = self._session.camera
+        held = camera.to_scan(event.position)
+        while event.type != "mouse_release":
+            yield
+            camera.move_by(held - camera.to_scan(event.position))
+
+    def _use_tool(self, layer: Points, event: Any) -> Generator[None, None, None]:
         session, camera = self._session, self._session.camera
-        if event.button not in (_LEFT, _RIGHT) or not camera.is_face_on:
-            return
-        tool, held = session.tool or NodeTool(session), event.modifiers
+        chosen, held = session.tool, event.modifiers
+        tool = Eraser(session) if session.stylus == "eraser" else chosen or NodeTool(session)
         start, path = np.array(event.pos), [camera.to_scan(event.position)]
-        press = Press(path[0], "Shift" in held, "Control" in held or "Meta" in held)
-        is_left, is_drag, is_taken = event.button == _LEFT, False, False
+        control = "Control" in held or "Meta" in held
+        press = Press(path[0], "Shift" in held, control, session.stylus is not None)
+        is_left, is_taken, farthest = event.button == _LEFT, False, 0.0
         with session.reporting():
             is_taken = is_left and tool.takes_drag(press)
+        slip = tool.slip if is_taken else _CLICK_SLIP
         layer.mouse_pan = not is_taken
         while event.type != "mouse_release":
             yield
             path.append(camera.to_scan(event.position))
-            is_drag = is_drag or np.hypot(*(event.pos - start)) >= _CLICK_SLIP
+            farthest = max(farthest, np.hypot(*(event.pos - start)))
             if event.type == "mouse_move":
-                event.handled = not is_drag  # an unsteady hand must not shift the view
-            if is_drag and is_taken:
-                with session.reporting():
-                    tool.drag(np.array(path))
+                event.handled = farthest < slip  # an unsteady hand must not shift the view
+                if farthest >= slip and is_taken:
+                    with session.reporting():
+                        tool.drag(np.array(path))
         layer.mouse_pan = True
         with session.reporting():
-            if not is_drag:
+            if farthest < slip:
                 tool.click(press) if is_left else tool.right_click()
             elif is_taken:
                 session.sketched.emit([])
-                if session.tool is tool:  # else Esc has called it off
+                if session.tool is chosen:  # else Esc has called it off
                     tool.drop(np.array(path))
-        if not is_drag:
+            elif is_left and farthest < 2 * slip:
+                session.say("That was a drag, which moves the view, and not a click.")
+        if farthest < slip or is_taken:
             self._after_click(layer)
 
 

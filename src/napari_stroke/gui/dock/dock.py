@@ -11,8 +11,17 @@ from qtpy.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QWidget
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import actions
 from napari_stroke.gui.actions import Action
+from napari_stroke.gui.canvas.devices import Devices
 from napari_stroke.gui.canvas.scan_layers import put_bands_first, scan_from_layers
-from napari_stroke.gui.controls import Button, Fold, column, guard_fields, plain_label, row
+from napari_stroke.gui.controls import (
+    Button,
+    Fold,
+    column,
+    guard_fields,
+    plain_label,
+    row,
+    scrolling,
+)
 from napari_stroke.gui.dock.hints import NODE_RULES, hint, hint_before_start
 from napari_stroke.gui.dock.notices import DocumentOffer, Message, Progress, RecoveryOffer
 from napari_stroke.gui.dock.pickers import FreeLayers, Pickers
@@ -21,6 +30,7 @@ from napari_stroke.gui.dock.settings_form import SettingsForm
 from napari_stroke.gui.keyboard import Keyboard
 from napari_stroke.gui.state.closing import ClosingGuard
 from napari_stroke.gui.state.editor import Editor
+from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.state.workspace import Workspace
 from napari_stroke.model import Document
 from napari_stroke.scan.photographs import Look
@@ -49,10 +59,10 @@ class Dock(QWidget):
         self.restore = Button(workspace, actions.RESTORE, self._restore)
         self._guard = ClosingGuard(workspace)
         self._keyboard = Keyboard(workspace, self.press)
+        self._devices = Devices(self._session_at_work)
         self.hint = plain_label()
         self.hint.setStyleSheet("QLabel { font-weight: bold }")
         self.hint.setAlignment(Qt.AlignmentFlag.AlignVCenter)
-        self.hint.setMinimumHeight(2 * self.hint.fontMetrics().lineSpacing() + 10)
         self.settings = SettingsForm(workspace)
         self.progress = Progress(workspace)
         self.message = Message()
@@ -60,7 +70,7 @@ class Dock(QWidget):
         self._stack.addWidget(QWidget())
         # The tabs give way when a fold opens, so that the hint stays in view.
         self._stack.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        self._stack.setMinimumHeight(170)
+        self._stack.setMinimumHeight(200)
         self._steps = 0
         self._lay_out()
         guard_fields(self)
@@ -82,16 +92,24 @@ class Dock(QWidget):
         rules.setWordWrap(True)
         workspace = self.workspace
         others = (Button(workspace, action) for action in (actions.SAVE_AS, actions.CLOSE))
+        # These have one height whatever they hold, so that no button shifts under the mouse.
+        line = self.hint.fontMetrics().lineSpacing()
+        next_step = row(self.hint, column(self.start, self.restore))
+        next_step.layout().setStretch(0, 1)
+        next_step.setFixedHeight(max(3 * line + 4, 2 * self.start.sizeHint().height() + 4))
+        notices = column(self.progress, self.document_offer, self.message)
+        notices.layout().addStretch(1)
+        notice_board = scrolling(notices)
+        notice_board.setFixedHeight(3 * line + 8)
+        for button in self.start, self.restore:
+            button.setMinimumWidth(5 * line)
         column(
             self.recovery,
             row(Button(workspace, actions.OPEN), self.save, *others),
             self.pickers.native,
-            self.document_offer,
-            self.hint,
-            row(self.start, self.restore),
+            next_step,
             self._stack,
-            self.progress,
-            self.message,
+            notice_board,
             Fold("Where to click", rules),
             Fold("Advanced settings", self.settings.form.native),
             within=self,
@@ -106,6 +124,8 @@ class Dock(QWidget):
         # The dock may be floating.
         self.workspace.window = window = self.window().parentWidget() or self.window()
         window.installEventFilter(self._guard)
+        if canvas := self.workspace.canvas:
+            canvas.installEventFilter(self._devices)
         self._guard.widget_opened()
 
     def hideEvent(self, _event: Any) -> None:
@@ -115,6 +135,10 @@ class Dock(QWidget):
         top = self.window()
         if top.parentWidget() is None and top is not self.workspace.window:
             self._guard.widget_closed()
+
+    def _session_at_work(self) -> Session | None:
+        editor = self.workspace.current
+        return editor.session if editor and editor.overlays.takes_clicks else None
 
     def _restore(self) -> None:
         layer, selection = self.pickers.nodes.value, self.workspace.viewer.layers.selection
@@ -187,6 +211,7 @@ class Dock(QWidget):
     def _on_scan_picked(self, choice: Editor | FreeLayers | None) -> None:
         self.workspace.switch_to(choice if isinstance(choice, Editor) else None)
         if isinstance(choice, Editor):
+            self.workspace.tidy()
             choice.overlays.resume()
             if choice.session.camera.window_on_view().is_empty:
                 choice.session.camera.show_whole()
@@ -199,7 +224,7 @@ class Dock(QWidget):
     def _update(self, *_: Any) -> None:
         editor = self.workspace.current
         has_image, has_nodes = bool(self.pickers.scan.choices), bool(self.pickers.nodes.choices)
-        is_typing = editor in self.controls and self.controls[editor].characters.letter.hasFocus()
+        is_typing = editor in self.controls and self.controls[editor].characters.is_typing
         self.document_offer.follow(editor or self.pickers.scan.value)
         self.hint.setText(
             hint(editor, is_warm=self.workspace.jobs.idle, is_typing=is_typing)
@@ -225,6 +250,8 @@ class Dock(QWidget):
                 self.message.move_on()
         self.restore.setVisible(has_image and (has_nodes or is_unfitted))
         self.settings.follow()
+        if canvas := self.workspace.canvas:
+            self._devices.show_cursor(canvas)
 
 
 def _bring_into_view(viewer: Viewer, chosen: tuple[Image, ...]) -> None:

@@ -1,5 +1,7 @@
 """The line that says what to do next, and the rules for placing nodes."""
 
+from napari_stroke.gui.panels.characters_panel import reasons
+from napari_stroke.gui.state.commands import needs_review
 from napari_stroke.gui.state.editor import Editor
 
 NODE_RULES = """<b>Click along each stroke in pen order</b> (after Sober and Levin):
@@ -23,7 +25,7 @@ def hint_before_start(
         return "Under Scan, choose one image or all as its bands. Then press Start."
     if has_nodes:
         return "Press Restore to fit the nodes that you have, or Start to click your own."
-    return "Press Start, then click along a stroke."
+    return "Press Start, then click or draw along a stroke."
 
 
 def hint(editor: Editor, *, is_warm: bool, is_typing: bool) -> str:
@@ -47,16 +49,22 @@ def hint(editor: Editor, *, is_warm: bool, is_typing: bool) -> str:
         if len(stroke.nodes) == 1:
             return "Click the next point on the stroke. For a dot, press W."
         return "Click the next point. W ends the stroke, Q the whole character."
+    if session.missed and character and not needs_review(character):
+        return "The ink marked + is in no stroke. Click it to add it to this character."
     if stroke:
         return "Drag a node, or click to add one. Q puts the stroke down; W adds another to it."
+    if selection.drawing and session.draws:
+        return "Drag along this character's next stroke, or press Q to end the character."
     if selection.drawing:
         return "Click where this character's next stroke begins, or press Q to end it."
     if character and character.status == "unreviewed":
         return "This is a suggestion. G accepts it, Shift+X rejects it, N goes to the next."
     if character and character.flagged:
-        return f"Flagged: {', '.join(character.doubts)}. G accepts, Shift+X rejects, N goes on."
+        return f"Flagged: {reasons(character)}. G accepts, Shift+X rejects, N goes on."
     if character and not character.letter:
-        return "Press ; to type its letter, or click where the next character begins."
+        return "Press ; to type its letter, or begin the next character."
+    if session.draws:
+        return "Drag along a stroke, and lift. Scroll to zoom; hold Space to move about."
     if session.document.characters:
         return "Click where a new character begins, or on a stroke to edit it."
-    return "Click where a stroke begins. Scroll to zoom, and drag to move about."
+    return "Click where a stroke begins, or press Draw. Scroll to zoom, and drag to move about."

@@ -82,7 +82,9 @@ class DocumentOffer(QWidget):
         self._scan: tuple[str, tuple[str, ...]] | None = None
         self._path: Path | None = None
         self.text = plain_label()
-        column(self.text, Button(workspace, actions.OPEN_BESIDE, self._open), within=self)
+        row(self.text, Button(workspace, actions.OPEN_BESIDE, self._open), within=self)
+        self.layout().setStretch(0, 1)
+        self.text.setMinimumWidth(1)
 
     def follow(self, choice: Editor | FreeLayers | None) -> None:
         scan = None

@@ -4,6 +4,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QCheckBox, QScrollArea, QTabWidget, QWidget
 
 from napari_stroke.gui import actions
+from napari_stroke.gui.canvas.layers.letters import LetterView
 from napari_stroke.gui.canvas.layers.pictures import FacsimileView
 from napari_stroke.gui.controls import (
     Button,
@@ -23,6 +24,7 @@ from napari_stroke.gui.panels.export_panel import ExportPanel
 from napari_stroke.gui.panels.object_panel import ObjectPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
+from napari_stroke.gui.panels.touch_up_panel import TouchUpPanel
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.model import edits
 
@@ -35,9 +37,10 @@ class ScanControls(QWidget):
         self._editor = editor
         session, overlays = editor.session, editor.overlays
         self._bare = Button(session, actions.BARE_INK, lambda: overlays.hide(not overlays.hidden))
-        self._facsimile = Button(session, actions.FACSIMILE, lambda: overlays.toggle(FacsimileView))
-        self._bare.setCheckable(True)
-        self._facsimile.setCheckable(True)
+        self._facsimile = Button(session, actions.FACSIMILE, self._toggle_facsimile)
+        self._letters = Button(session, actions.LETTERS, lambda: overlays.toggle(LetterView))
+        for switch in self._bare, self._facsimile, self._letters:
+            switch.setCheckable(True)
         self.follow = QCheckBox("Follow the ink")
         self.follow.setToolTip(
             plain_tip("Click only the ends and corners: the bends between them are found for you")
@@ -49,8 +52,15 @@ class ScanControls(QWidget):
         self.object = ObjectPanel(editor)
         self.tabs = self._make_tabs()
         loop = actions.END_STROKE, actions.END_CHARACTER, actions.UNDO, actions.REDO
-        switches = row(self._bare, self._facsimile, self.follow)
-        column(buttons(session, *loop), switches, self.tabs, within=self).layout().setStretch(2, 1)
+        ways = row(buttons(session, actions.CLICK, actions.DRAW), self.follow)
+        ways.layout().setStretch(0, 1)
+        shape = Button(session, actions.INK_SHAPE)
+        self._views = row(self._bare, shape, self._facsimile, self._letters)
+        policy = self._views.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self._views.setSizePolicy(policy)
+        column(ways, buttons(session, *loop), self._views, self.tabs, within=self)
+        self.layout().setStretchFactor(self.tabs, 1)
         guard_fields(self)
         session.changed.connect(self._update)
         overlays.changed.connect(self._update)
@@ -62,9 +72,10 @@ class ScanControls(QWidget):
         tabs = QTabWidget()
         tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        tabs.setStyleSheet("QTabBar::tab { padding: 3px 4px; min-width: 0 }")
         similar = Fold("Similar characters", SimilarPanel(session))
         tabs.addTab(_tab(column(self.characters, similar), fill=True), "Characters")
-        edit = EditPanel(session, self._editor.fitter)
+        edit = column(TouchUpPanel(session), EditPanel(session, self._editor.fitter))
         tabs.addTab(_tab(column(edit, Fold("Object", self.object), diagnostics)), "Edit")
         tabs.addTab(_tab(SuggestPanel(session)), "Suggest")
         tabs.addTab(_tab(BandsPanel(session)), "Bands")
@@ -75,7 +86,16 @@ class ScanControls(QWidget):
         session, overlays = self._editor.session, self._editor.overlays
         self._bare.setChecked(overlays.hidden)
         self._facsimile.setChecked(overlays.view(FacsimileView) is not None)
+        self._letters.setChecked(overlays.view(LetterView) is not None)
+        is_any_on = any(button.isChecked() for button in self._views.findChildren(Button))
+        self._views.setVisible(bool(session.document.characters) or is_any_on)
         self.follow.setChecked(session.document.settings.trace)
+
+    def _toggle_facsimile(self) -> None:
+        overlays = self._editor.overlays
+        if overlays.view(FacsimileView) is None:
+            overlays.session.show_shape("ink")
+        overlays.toggle(FacsimileView)
 
     def _on_follow(self, trace: bool) -> None:
         session = self._editor.session

@@ -5,7 +5,16 @@ from functools import partial
 from typing import Any
 
 from qtpy.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, Signal
-from qtpy.QtWidgets import QHeaderView, QLineEdit, QMenu, QPushButton, QTableView, QWidget
+from qtpy.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QStyledItemDelegate,
+    QTableView,
+    QWidget,
+)
 
 from napari_stroke.gui import actions
 from napari_stroke.gui.controls import Button, column, plain_tip, reveal, row
@@ -17,6 +26,12 @@ _HEADERS = ("No.", "Letter", "Strokes", "Seen", "Review")
 _LETTER = 1
 _ALPHABETS = {"Hebrew": "אבגדהוזחטיכלמנסעפצקרשתךםןףץ", "Greek": "αβγδεζηθικλμνξοπρσςτυφχψω"}
 _ROOT = QModelIndex()
+# Why a character is flagged: for the table, and in full.
+_REASONS = {
+    "little ink": ("little ink", "there is little ink under a stroke"),
+    "radius at a limit": ("odd width", "a stroke is unusually wide or narrow"),
+    "evidence out of date": ("seen has changed", "later strokes change what is seen; try Refit"),
+}
 
 
 class CharacterModel(QAbstractTableModel):
@@ -60,7 +75,7 @@ class CharacterModel(QAbstractTableModel):
         if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
             return _cells(character)[index.column()]
         if role == Qt.ItemDataRole.ToolTipRole and character.doubts:
-            return plain_tip(", ".join(character.doubts))
+            return plain_tip(reasons(character))
         return Qt.AlignmentFlag.AlignCenter if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
@@ -70,6 +85,12 @@ class CharacterModel(QAbstractTableModel):
     def setData(self, index: QModelIndex, value: Any, role: int = 0) -> bool:
         _set_letter(self._session, self.characters[index.row()].id, value)
         return True
+
+
+class _LetterCell(QStyledItemDelegate):
+    def setEditorData(self, editor: Any, index: QModelIndex) -> None:
+        if not editor.isModified():  # a fit that arrives must not wipe out what is being typed
+            super().setEditorData(editor, index)
 
 
 class CharactersPanel(QWidget):
@@ -100,6 +121,11 @@ class CharactersPanel(QWidget):
         session.changed.connect(self._update)
         self._update()
 
+    @property
+    def is_typing(self) -> bool:
+        focus = QApplication.focusWidget()
+        return isinstance(focus, QLineEdit) and self.isAncestorOf(focus)
+
     def eventFilter(self, watched: Any, event: Any) -> bool:
         """Enter or Escape in the letter field hands the keys back to the canvas."""
         leaving = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
@@ -115,7 +141,9 @@ class CharactersPanel(QWidget):
         table.setModel(self.model)
         table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        table.setEditTriggers(QTableView.EditTrigger.DoubleClicked)
+        table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
+        table.setItemDelegateForColumn(_LETTER, cell := _LetterCell(table))
+        cell.closeEditor.connect(lambda *_: self.typing_changed.emit())
         table.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # or it would swallow the keys
         table.setMinimumHeight(90)
         table.setShowGrid(False)
@@ -124,10 +152,13 @@ class CharactersPanel(QWidget):
         header, review = table.horizontalHeader(), _HEADERS.index("Review")
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         header.setSectionResizeMode(review, QHeaderView.ResizeMode.Fixed)
-        header.resizeSection(review, table.fontMetrics().horizontalAdvance("suggested") + 20)
+        header.resizeSection(
+            review, table.fontMetrics().horizontalAdvance("⚑ seen has changed") + 12
+        )
         header.setHighlightSections(False)
         table.selectionModel().selectionChanged.connect(self._on_row)
-        table.clicked.connect(self._on_row)
+        table.clicked.connect(self._on_cell)
+        table.doubleClicked.connect(self._on_cell)
         return table
 
     def _make_picker(self) -> QPushButton:
@@ -172,6 +203,13 @@ class CharactersPanel(QWidget):
         if rows and not self._following:
             commands.go_to(self._session, self.model.characters[rows[0].row()].id)
 
+    def _on_cell(self, index: QModelIndex) -> None:
+        """A click on a letter opens it for typing, so that no key is taken for a shortcut."""
+        self._on_row()
+        if index.column() == _LETTER and self.table.indexWidget(index) is None:
+            self.table.edit(index)
+            self.typing_changed.emit()
+
     def _type(self) -> None:
         reveal(self.letter)
         self.letter.setFocus()
@@ -191,8 +229,13 @@ def _set_letter(session: Session, character_id: int, text: str, gesture: object 
     session.commit(document, "Set letter", gesture=gesture)
 
 
+def reasons(character: Character) -> str:
+    return ", and ".join(_REASONS.get(doubt, (doubt, doubt))[1] for doubt in character.doubts)
+
+
 def _cells(character: Character) -> tuple[str, ...]:
     seen = f"{character.share_seen:.0%}" if character.fits else ""
-    words = {"unreviewed": "suggested", "clicked": "flagged" if character.flagged else ""}
+    flags = (f"⚑ {_REASONS.get(doubt, (doubt,))[0]}" for doubt in character.doubts)
+    words = {"unreviewed": "suggested", "clicked": next(flags, "")}
     review = words.get(character.status, character.status)
     return str(character.id), character.letter, str(len(character.strokes)), seen, review

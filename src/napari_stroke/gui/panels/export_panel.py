@@ -8,6 +8,7 @@ from qtpy.QtGui import QShowEvent
 from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSpinBox, QWidget
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.fit.edge import in_shape
 from napari_stroke.gui import actions
 from napari_stroke.gui.controls import Button, column, plain_label, plain_tip
 from napari_stroke.gui.state.opening import usual_path
@@ -32,7 +33,7 @@ _CHOICES = (
     _Choice("Crops of each character", "crops", "Binary images and photographs, filed by letter."),
     _Choice("Label image", "labels", "Each pixel holds an id. A table gives the letters."),
     _Choice("Mask", "mask", "White on the strokes, black elsewhere."),
-    _Choice("Evidence image", "evidence", "0 background, 1 seen, 2 inferred."),
+    _Choice("Evidence image", "evidence", "0 background, 1 seen, 2 inferred, 3 faint."),
     _Choice("Object", "object", "White on the sherd or fragment, black on the backdrop."),
     _Choice("GeoJSON", "geojson", "Outlines and skeletons, for QuPath and QGIS."),
     _Choice("Nodes", "nodes", "Your clicks, as a table that can be restored again."),
@@ -59,6 +60,7 @@ class ExportPanel(QWidget):
 
         self.choice = _combo([(choice.title, choice.kind) for choice in _CHOICES], "What to export")
         self.about = plain_label()
+        self.shape = _combo([("As the pen", "pen"), ("As the ink's edge", "ink")], "The shape")
         self.solid = QCheckBox("Draw inferred stretches solid")
         self.scale = QSpinBox()
         self.scale.setRange(1, 10_000)
@@ -78,10 +80,13 @@ class ExportPanel(QWidget):
         self.caveats = plain_label()
         self.export_button = Button(session, actions.EXPORT, self._ask_and_export)
 
-        options = self.band, self.by, self.y_up, self.solid, self.scale, self.others
+        options = self.shape, self.band, self.by, self.y_up, self.solid, self.scale, self.others
         column(self.choice, self.about, *options, self.caveats, self.export_button, within=self)
+        self.choice.currentIndexChanged.connect(self._preselect_shape)
         self.choice.currentIndexChanged.connect(self._show_options)
+        self.shape.currentIndexChanged.connect(self._show_caveats)
         session.changed.connect(self._show_caveats)
+        self._preselect_shape()
         self._show_options()
 
     @property
@@ -92,10 +97,14 @@ class ExportPanel(QWidget):
         super().showEvent(event)
         self._show_caveats()
 
+    def _preselect_shape(self) -> None:
+        is_drawing = "solid" in OPTIONS.get(self._kind, ())
+        self.shape.setCurrentIndex(self.shape.findData("ink" if is_drawing else "pen"))
+
     def _show_options(self) -> None:
         options = OPTIONS.get(self._kind, ())
         self.about.setText(_CHOICES[self.choice.currentIndex()].about)
-        for name in "solid", "scale", "by", "y_up":
+        for name in "shape", "solid", "scale", "by", "y_up":
             getattr(self, name).setVisible(name in options)
         self.band.setVisible("band" in options and self._session.scan.band_count > 1)
         self.others.setVisible(self._kind == "chart")
@@ -105,7 +114,11 @@ class ExportPanel(QWidget):
 
     def _show_caveats(self) -> None:
         if self.isVisible():
-            found = [] if self._kind == "nodes" else caveats(self._session.document)
+            found = (
+                []
+                if self._kind in ("nodes", "object")
+                else caveats(self._session.document, self.shape.currentData())
+            )
             self.caveats.setText("\n".join(found))
             self.caveats.setVisible(bool(found))
 
@@ -168,6 +181,7 @@ class ExportPanel(QWidget):
         document, scan = session.document, session.scan
         others = self._other_documents if kind == "chart" else []
         values: dict[str, Any] = {
+            "shape": self.shape.currentData(),
             "solid": self.solid.isChecked(),
             "scale": self.scale.value() / 100,
             "band": self.band.currentData(),
@@ -177,7 +191,8 @@ class ExportPanel(QWidget):
         options = {name: values[name] for name in OPTIONS.get(kind, ()) if name in values}
 
         def work() -> None:
-            documents = [document, *map(read_document, others)]
+            own = in_shape(scan, document, options.get("shape", "pen"))
+            documents = [own, *map(read_document, others)]
             export(documents, path, kind, scan=None if others else scan, **options)
 
         session.say(f"Exporting {path.name}…")

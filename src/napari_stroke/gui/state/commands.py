@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import shapely
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.tools.tool import AskForPoint
 from napari_stroke.gui.state.session import Session
-from napari_stroke.limits import MAX_RADIUS
-from napari_stroke.model import Character, Document, Node, Status, Stroke, edits, object_edits
+from napari_stroke.limits import MAX_NODES_PER_STROKE, MAX_RADIUS
+from napari_stroke.model import Character, Document, Floats, Node, Status, Stroke, edits
 from napari_stroke.model.undo import Selection
 
 REACH = 8  # pixels of the screen by which a click may miss
@@ -60,6 +61,36 @@ def add_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None
     _mind_the_rim(session, nodes)
 
 
+def draw_stroke(session: Session, path: Floats) -> None:
+    """Add a stroke along a dragged path, and put it down. Its fit brings nodes that lie on the ink.
+
+    Until then it has rough ones, so that the next key or drag need not wait.
+    """
+    on_scan = ((path >= 0) & (path <= np.subtract(session.scan.shape, 1))).all(axis=1)
+    if not on_scan.any():
+        raise StrokeError("That is off the image. Draw on the scan.")
+    pixel, line = (
+        session.camera.screen_pixel,
+        shapely.LineString([*path[on_scan], path[on_scan][-1]]),
+    )
+    rough = shapely.get_coordinates(line.simplify(2 * pixel, preserve_topology=False))
+    nodes = tuple(
+        Node(*point) for point in rough[:: len(rough) // MAX_NODES_PER_STROKE + 1].tolist()
+    )
+    selection = session.selection
+    character_id = selection.character_id if selection.drawing else None
+    document = edits.add_stroke(session.document, nodes, character_id)
+    session.drags[nodes] = path, pixel
+    character = document.character_of(session.document.next_stroke_id)
+    session.commit(document, "Draw stroke", Selection(character.id, drawing=True))
+    _mind_the_rim(session, nodes)
+
+
+def set_drawing(session: Session, *, draws: bool) -> None:
+    session.draws = draws
+    session.use(None)
+
+
 def paste_nodes(session: Session, nodes: Sequence[Node], *, gesture: object = None) -> None:
     """Make a new character of copied nodes, all selected so that they can be dragged off."""
     document = session.document
@@ -82,24 +113,6 @@ def _mind_the_rim(session: Session, nodes: Sequence[Node]) -> None:
             "That is off the object, so the stroke is inferred there. If the green rim is wrong, "
             "correct it under Edit > Object."
         )
-
-
-def drop_object(session: Session) -> None:
-    session.commit(object_edits.drop_object(session.document), "Drop the object")
-
-
-def reset_object(session: Session) -> None:
-    session.commit(object_edits.reset_object(session.document), "Reset the object")
-
-
-def needs_rim(session: Session) -> None:
-    if session.document.rim is None:
-        raise StrokeError("There is no rim.")
-
-
-def needs_corrections(session: Session) -> None:
-    if not (session.document.object.corrections or session.document.object.dropped):
-        raise StrokeError("The object is as it was found.")
 
 
 def after_deletion(document: Document, selection: Selection) -> Selection:

@@ -8,6 +8,7 @@ from napari_stroke.gui.canvas.band_contrast import BandContrast
 from napari_stroke.gui.canvas.overlays import Overlays
 from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
 from napari_stroke.gui.state.fitter import Fitter
+from napari_stroke.gui.state.inspector import Inspector
 from napari_stroke.gui.state.object_search import ObjectSearch
 from napari_stroke.gui.state.recovery import Autosave
 from napari_stroke.gui.state.session import Session
@@ -24,6 +25,7 @@ class Editor:
         # The fitter comes next, so that a fit is under way while the layers are redrawn.
         self.fitter = Fitter(session)
         self.overlays = Overlays(session)
+        self._inspector = Inspector(session)
         self._contrast = BandContrast(session)
         self.autosave = Autosave(session)
         self._links: WeakKeyDictionary[Layer, LayerLink] = WeakKeyDictionary()

@@ -7,8 +7,9 @@ from dataclasses import replace
 from qtpy.QtCore import QObject
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.follow.drag import nodes_from_drag
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Document, Stroke, edits
+from napari_stroke.model import Document, Floats, Stroke, edits
 from napari_stroke.model.checks import check_nodes
 from napari_stroke.restoration import restore_strokes
 from napari_stroke.scan.scan import Scan
@@ -80,13 +81,20 @@ class Fitter(QObject):
         session = self._session
         scan, document = session.scan, session.document
         sent = {stroke.id: stroke for stroke in strokes}
+        drags = {s.id: drag for s in strokes if not s.fit and (drag := session.drags.get(s.nodes))}
 
         def done(fitted: list[Stroke]) -> None:
             now = {stroke.id: stroke for stroke in session.document.strokes}
             for stroke in fitted:
                 if self._tried.get(stroke.id) is sent[stroke.id]:
                     del self._tried[stroke.id]  # undo may bring it back without its fit
-            if fresh := [stroke for stroke in fitted if now.get(stroke.id) is sent[stroke.id]]:
+            # It may have been touched up meanwhile, which a fit must not undo.
+            fresh = [
+                replace(now[stroke.id], nodes=stroke.nodes, fit=stroke.fit)
+                for stroke in fitted
+                if stroke.id in now and now[stroke.id].nodes is sent[stroke.id].nodes
+            ]
+            if fresh:
                 land(fresh)
             elif session.stroke and session.stroke.fit is None and label == _LIVE:
                 session.previewed.emit(fitted[0])  # its nodes have moved on since
@@ -101,7 +109,7 @@ class Fitter(QObject):
 
         session.jobs.run(
             label,
-            lambda: _restored(scan, document, list(sent)),
+            lambda: _restored(scan, document, list(sent), drags),
             done,
             quiet=label == _LIVE,
             stopped=stopped,
@@ -121,8 +129,11 @@ class Fitter(QObject):
 
 
 def _restored(
-    scan: Scan, document: Document, stroke_ids: list[int]
+    scan: Scan, document: Document, stroke_ids: list[int], drags: dict[int, tuple[Floats, float]]
 ) -> Generator[float, None, list[Stroke]]:
+    for stroke_id, drag in drags.items():
+        nodes = nodes_from_drag(scan, edits.delete_strokes(document, [stroke_id]), *drag)
+        document = edits.set_nodes(document, stroke_id, nodes)
     fitted = []
     with closing(restore_strokes(scan, document, stroke_ids)) as strokes:
         for stroke in strokes:

@@ -12,6 +12,7 @@ class Reporter(QObject):
     """What buttons act on: it announces its changes, and has messages shown in the widget."""
 
     changed = Signal()
+    tool_changed = Signal()
     said = Signal(str, bool)  # plain text, and whether it tells of a problem
 
     def say(self, message: str, *, problem: bool = False) -> None:

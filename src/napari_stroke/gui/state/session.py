@@ -15,7 +15,7 @@ from napari_stroke.gui.canvas.camera import Camera
 from napari_stroke.gui.state.jobs import Jobs
 from napari_stroke.gui.state.reporter import Reporter
 from napari_stroke.io.document.document_file import write_document
-from napari_stroke.model import Character, Document, Stroke
+from napari_stroke.model import Area, Character, Document, Floats, Node, Shape, Stroke
 from napari_stroke.model.undo import Selection, Step, UndoStack
 from napari_stroke.scan.scan import Scan
 
@@ -40,12 +40,21 @@ class Session(Reporter):
         Whether it has been edited since.
     tool : Tool or None
         What has the mouse, if not the tool for nodes.
+    draws : bool
+        Whether a drag of the mouse draws a stroke, or else moves the view.
+    stylus : {"tip", "eraser"} or None
+        What makes the event that is being handled, if not the mouse.
+    drags : dict
+        For the rough nodes of a drawn stroke, its path and the size of a pixel of the screen.
+    shape : {"pen", "ink"}
+        How the strokes are shown.
+    missed : list of Area
+        The ink that touches the selected character, and that no stroke covers.
     search : {"quick", "slow"} or None
         The search for the object, while that is under way.
     """
 
-    # `changed` tells of the document, the selection or both.
-    tool_changed = Signal()
+    # `changed` tells of the document, the selection, or how they are shown.
     saved = Signal()
     search_ended = Signal()
     previewed = Signal(object)  # another fit to show for the stroke in hand, or None for its own
@@ -69,6 +78,12 @@ class Session(Reporter):
         self.unsaved = False
         self._file_stamp: tuple[int, int] | None = None
         self.tool: Tool | None = None
+        self.draws = False
+        self.stylus: Literal["tip", "eraser"] | None = None
+        self.drags: dict[tuple[Node, ...], tuple[Floats, float]] = {}
+        self.brush_width = 12  # in pixels of the screen
+        self.shape: Shape = "pen"
+        self.missed: list[Area] = []
         self.label_by: Literal["character", "stroke"] = "character"
         self.jobs = Jobs(self)
         self.search: Literal["quick", "slow"] | None = None
@@ -170,7 +185,18 @@ class Session(Reporter):
     def use(self, tool: "Tool | None") -> None:
         """Give the mouse to a tool or, with None, back to the nodes."""
         self.tool = tool
+        if tool:
+            tool.begin()
         self.tool_changed.emit()
+
+    def show_shape(self, shape: Shape) -> None:
+        if shape != self.shape:
+            self.shape = shape
+            self.changed.emit()
+
+    def point_out(self, missed: list[Area]) -> None:
+        self.missed = missed
+        self.changed.emit()
 
     def show_in(self, image_layers: Sequence[Image]) -> None:
         """Take these as the layers that show the scan, and follow their transform."""

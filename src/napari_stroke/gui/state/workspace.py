@@ -10,6 +10,7 @@ import numpy as np
 from napari.layers import Image, Layer
 from napari.utils.notifications import show_error
 from napari.viewer import Viewer
+from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QApplication, QOpenGLWidget, QWidget
 
 from napari_stroke.errors import StrokeError
@@ -54,6 +55,7 @@ class Workspace(Reporter):
         self.widget: Any = None  # the last dock widget, whose contents the next one takes over
         self.window: QWidget | None = None  # napari's, once the widget has been docked in it
         self.jobs = Jobs(self)
+        self._is_tidying = False
         self._put_away: dict[Editor, list[Layer]] = {}
         # Unlike a bound method, a lambda is held strongly: the viewer keeps its workspace alive.
         viewer.layers.events.removed.connect(lambda _: self._close_emptied(), position="last")
@@ -62,6 +64,10 @@ class Workspace(Reporter):
         if application := QApplication.instance():
             application.aboutToQuit.connect(self.close)
         self.jobs.run("Warming up", warm_up, lambda _: None, quiet=True)
+
+    @property
+    def canvas(self) -> QOpenGLWidget | None:
+        return None if self.window is None else self.window.findChild(QOpenGLWidget)
 
     def show_widget(self) -> None:
         dock, _ = self.viewer.window.add_plugin_dock_widget("napari-stroke", "Restore strokes")
@@ -77,6 +83,7 @@ class Workspace(Reporter):
         editor = Editor(session)
         self.editors.append(editor)
         self.switch_to(editor)
+        self.tidy()
         editor.overlays.resume()
         if scan.notes:
             session.say(" ".join(scan.notes), problem=True)
@@ -86,7 +93,7 @@ class Workspace(Reporter):
 
     def switch_to(self, editor: Editor | None) -> None:
         """Make an editor current, and hide the other scans that lie in the same place."""
-        if editor is self.current:
+        if editor is self.current or self._is_tidying:
             return
         if self.current:
             self.current.session.use(None)
@@ -98,14 +105,40 @@ class Workspace(Reporter):
             self._uncover(editor)
             for layer in self._put_away.pop(editor, []):
                 layer.visible = True
+        QTimer.singleShot(0, self.tidy)  # not now: napari may be amid a change of its list
         self.changed.emit()
 
+    def tidy(self) -> None:
+        """Leave only the current scan's overlays in the list. The others keep just their image."""
+        if self._is_tidying:
+            return
+        layers, current = self.viewer.layers, self.current
+        active, self._is_tidying = layers.selection.active, True
+        try:
+            for editor in self.editors:
+                has_image = any(layer in layers for layer in editor.session.image_layers)
+                if editor is not current and editor.overlays.views:
+                    if has_image:
+                        editor.overlays.withdraw()
+                    else:  # with no layer left, it would count as closed
+                        for layer in editor.overlays.layers:
+                            self._put_out_of_sight(editor, layer)
+            if current and current.overlays.is_withdrawn:
+                current.overlays.resume()
+            elif active in layers and layers.selection.active is not active:
+                layers.selection.active = active
+        finally:
+            self._is_tidying = False
+
     def put_away(self, editor: Editor) -> None:
-        """Hide an editor's layers until it is current again."""
-        for layer in (*editor.layers, *editor.companions):
-            if layer.visible:
-                self._put_away.setdefault(editor, []).append(layer)
-                layer.visible = False
+        """Hide an editor's scan, and what goes with it, until it is current again."""
+        for layer in (*editor.session.image_layers, *editor.companions):
+            self._put_out_of_sight(editor, layer)
+
+    def _put_out_of_sight(self, editor: Editor, layer: Layer) -> None:
+        if layer.visible:
+            self._put_away.setdefault(editor, []).append(layer)
+            layer.visible = False
 
     def owner_of(self, layer: Layer) -> Editor | None:
         return next((editor for editor in self.editors if layer in editor.layers), None)
@@ -146,7 +179,7 @@ class Workspace(Reporter):
 
         Freeing them in the window's own ends the process when the next layer is painted.
         """
-        if self.window is not None and (canvas := self.window.findChild(QOpenGLWidget)):
+        if canvas := self.canvas:
             canvas.makeCurrent()
 
     def _close_emptied(self) -> None:

@@ -8,13 +8,15 @@ import numpy as np
 from napari.layers import Layer
 
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Character, Status, Stroke
+from napari_stroke.model import Character, Shape, Status, Stroke
 
 # From Okabe and Ito's palette, which stays distinct under every kind of colour blindness.
 SEEN_COLOUR = "#56b4e9"
 INFERRED_COLOUR = "#e69f00"
 PROPOSED_COLOUR = "#f0e442"
 REJECTED_COLOUR = "#999999"
+FAINT_COLOUR = "#cc79a7"
+MISSED_COLOUR = "#ffffff"
 RIM_COLOUR = "#009e73"
 
 
@@ -25,10 +27,11 @@ class Shown(NamedTuple):
     character_id: int
     letter: str
     status: Status
+    shape: Shape = "pen"
 
     @classmethod
-    def of(cls, character: Character, stroke: Stroke) -> "Shown":
-        return cls(stroke, character.id, character.letter, character.status)
+    def of(cls, character: Character, stroke: Stroke, shape: Shape = "pen") -> "Shown":
+        return cls(stroke, character.id, character.letter, character.status, shape)
 
 
 Strokes = dict[int, Shown]  # by stroke id
@@ -41,11 +44,13 @@ class LayerView:
     in_hand = False  # whether it is given the stroke in hand, or all the others
     takes_clicks = False  # if not, it is locked
     is_optional = False  # made only when the user asks for it
+    starts_hidden = False
 
     def __init__(self, session: Session) -> None:
         self.session = session
         self.layer = layer = self.make_layer()
         layer.blending = "translucent_no_depth"  # or points would show through what is above them
+        layer.visible = not self.starts_hidden
         self.place()
         layer.events.affine.connect(self.place)  # napari's transform tool must not move it
         if not self.takes_clicks:

@@ -24,6 +24,7 @@ class NodeView(LayerView):
 
     name = "nodes"
     takes_clicks = True
+    starts_hidden = True
 
     def make_layer(self) -> Points:
         layer = Points(ndim=2, border_color="black", border_width=0)
@@ -192,6 +193,7 @@ class HandNodeView(NodeView):
 
     name = "nodes in hand"
     in_hand = True
+    starts_hidden = False
 
     def add_to_viewer(self) -> None:
         super().add_to_viewer()

@@ -4,9 +4,15 @@ import numpy as np
 from napari.layers import Shapes
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
-from napari_stroke.gui.canvas.layers.paths import Path, plain_paths, rim_paths, stroke_paths
+from napari_stroke.gui.canvas.layers.paths import (
+    Path,
+    missed_paths,
+    plain_paths,
+    rim_paths,
+    stroke_paths,
+)
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Floats, Rim, Stroke, Window
+from napari_stroke.model import Area, Floats, Rim, Stroke, Window
 
 _STALE = Window(0, 0, 0, 0)  # unlike whatever box is drawn next
 _RIM = 0  # in place of the id of a stroke or a character
@@ -52,7 +58,7 @@ class OutlineView(LayerView):
 
 
 class HandOutlineView(LayerView):
-    """The stroke in hand or, without one, a box round the selected character."""
+    """The stroke in hand or else a box round the selected character, and the ink that it misses."""
 
     name = "outline in hand"
     in_hand = True
@@ -60,29 +66,34 @@ class HandOutlineView(LayerView):
     def make_layer(self) -> Shapes:
         self._shown: Shown | None = None
         self._box: Window | None = None
+        self._missed: list[Area] = []
         self._styles: list[tuple[str, float]] = []
         return Shapes(ndim=2, opacity=1)
 
     def draw(self, strokes: Strokes) -> None:
         shown = next(iter(strokes.values()), None)
         character = self.session.character
+        if self._missed is not self.session.missed and not (
+            shown and self._awaits_fit(shown.stroke)
+        ):
+            self._missed, self._shown, self._box = self.session.missed, None, _STALE
         if shown is None and character:
-            corners = np.reshape([stroke.window for stroke in character.strokes], (-1, 2))
+            corners = np.reshape([stroke.ink_window for stroke in character.strokes], (-1, 2))
             self._draw_box(Window.around(corners, 0.03 * np.ptp(corners, axis=0).max()))
         elif shown is None:
             self._draw_box(None)
         elif not self._awaits_fit(shown.stroke) and _look(shown) != _look(self._shown):
             self._shown, self._box = shown, None
-            self._replace(stroke_paths(shown))
+            self._replace(stroke_paths(shown, skeleton=True))
 
     def preview(self, stroke: Stroke) -> None:
         """Show another fit of the stroke in hand, until the next `draw` that has one."""
         if self._shown and self._shown.stroke.id == stroke.id:
             self._shown = self._shown._replace(stroke=stroke)
-            self._replace(stroke_paths(self._shown))
+            self._replace(stroke_paths(self._shown, skeleton=True))
 
     def sketch(self, lines: list[Floats]) -> None:
-        """Show these lines and nothing else, until the next `draw`."""
+        """Show these lines in its place, until the next `draw`."""
         self._shown, self._box = None, _STALE
         self._replace(plain_paths(lines, 2 * self.session.camera.screen_pixel))
 
@@ -102,7 +113,7 @@ class HandOutlineView(LayerView):
         if _is_in_3d(self.session):
             self._shown, self._box = None, _STALE
             return
-        layer = self.layer
+        layer, paths = self.layer, paths + missed_paths(self.session.missed)
         styles = [(path.colour, path.width) for path in paths]
         with self.redrawing(), layer.block_thumbnail_update():
             layer.data = [(path.points, "path") for path in paths]
@@ -117,4 +128,4 @@ def _is_in_3d(session: Session) -> bool:
 
 
 def _look(shown: Shown | None) -> object:
-    return shown and (shown.stroke, shown.character_id, shown.status)
+    return shown and shown._replace(letter="")

@@ -10,22 +10,26 @@ import numpy as np
 import shapely
 
 from napari_stroke.gui.canvas.layers.layer_view import (
+    FAINT_COLOUR,
     INFERRED_COLOUR,
+    MISSED_COLOUR,
     PROPOSED_COLOUR,
     REJECTED_COLOUR,
     RIM_COLOUR,
     SEEN_COLOUR,
     Shown,
 )
-from napari_stroke.model import Floats, Rim
+from napari_stroke.model import Area, Floats, Rim
 from napari_stroke.model.polyline import arc_lengths
-from napari_stroke.render.outlines import outline
+from napari_stroke.render.areas import stroke_area
 
 _COLOURS = {"unreviewed": PROPOSED_COLOUR, "rejected": REJECTED_COLOUR}
+# A zigzag's colour, its reach in radii, and its width against the outline's.
+_PATTERNS = {"inferred": (INFERRED_COLOUR, 0.75, 2.2), "faint": (FAINT_COLOUR, 0.3, 1.4)}
 
 
 class Path(NamedTuple):
-    """A line to draw. `part` is "outline", "skeleton", "inferred", "nodes", "rim" or "sketch"."""
+    """A line to draw. `part` says what it stands for, such as "outline", "inferred" or "rim"."""
 
     part: str
     points: Floats
@@ -33,30 +37,48 @@ class Path(NamedTuple):
     width: float
 
 
-def stroke_paths(shown: Shown) -> list[Path]:
-    """A stroke's outline and skeleton, and a hatching over each inferred stretch."""
-    colour = _COLOURS.get(shown.status, SEEN_COLOUR)
-    fit = shown.stroke.fit
-    if fit is None:
-        return _drawable([Path("nodes", shown.stroke.points, colour, 0.5)])
+def stroke_paths(shown: Shown, *, skeleton: bool = False) -> list[Path]:
+    """A stroke's outline, a pattern where it is not seen, and a line along the user's verdicts."""
+    stroke, colour = shown.stroke, _COLOURS.get(shown.status, SEEN_COLOUR)
+    if (fit := stroke.fit) is None:
+        return _drawable([Path("nodes", stroke.points, colour, 0.5)])
     radius = max(float(fit.spline.control[:, 2].mean()), 0.5)
     width = 0.1 * 1.3 ** round(np.log(radius + 1) / np.log(1.3))  # in steps: restyling is slow
-    rings = shapely.get_rings(outline(fit.spline, tolerance=max(0.15, 0.03 * radius)))
+    area = stroke_area(stroke, shown.shape, max(0.15, 0.03 * radius))
+    rings = shapely.get_rings(shapely.get_parts(area))
     paths = [Path("outline", shapely.get_coordinates(ring), colour, width) for ring in rings]
     t = fit.spline.flatten(0.05 * radius)
     discs = fit.spline(t)
-    paths.append(Path("skeleton", discs[:, :2], colour, 0.5 * width))
-    if fit.inferred and shown.status != "rejected":
-        lengths = arc_lengths(discs)
-        for first, last in np.interp(fit.inferred, t, lengths):
-            hatching = _hatching(discs, lengths, first, last, radius)
-            paths.append(Path("inferred", hatching, INFERRED_COLOUR, 2.2 * width))
+    if skeleton:
+        paths.append(Path("skeleton", discs[:, :2], colour, 0.5 * width))
+    lengths = arc_lengths(discs)
+    for stretch in stroke.stretches if shown.status != "rejected" else ():
+        first, last = np.interp(stretch[:2], t, lengths)
+        if stretch.verdict != "seen":
+            tint, reach, weight = _PATTERNS[stretch.verdict]
+            hatching = _hatching(discs, lengths, (first, last), radius, reach)
+            paths.append(Path(stretch.verdict, hatching, tint, weight * width))
+        if stretch.declared:
+            line = _hatching(discs, lengths, (first, last), radius, 0)
+            paths.append(Path("declared", line, "black", width))
+    return _drawable(paths)
+
+
+def missed_paths(pieces: list[Area]) -> list[Path]:
+    """A line round each piece of uncovered ink, and a plus sign in it."""
+    paths = []
+    for piece in pieces:
+        centre, edge = shapely.get_coordinates(shapely.maximum_inscribed_circle(piece.geometry))
+        arm = 0.7 * float(np.hypot(*(edge - centre)))
+        plus = [centre + np.outer([-arm, arm], axis) for axis in np.eye(2)]
+        paths += [Path("missed", line, MISSED_COLOUR, arm / 3) for line in plus]
+        paths += [Path("missed", ring, MISSED_COLOUR, arm / 6) for ring in piece.rings]
     return _drawable(paths)
 
 
 def rim_paths(rim: Rim | None, shape: tuple[int, int]) -> list[Path]:
     """About one pixel of the screen wide, when that shows the whole scan."""
-    width = min(max(shape) / 900, 4.0)
+    width = min(max(shape) / 1100, 4.0)
     return _drawable([Path("rim", ring, RIM_COLOUR, width) for ring in (rim.rings if rim else ())])
 
 
@@ -64,13 +86,16 @@ def plain_paths(lines: list[Floats], width: float) -> list[Path]:
     return _drawable([Path("sketch", line, SEEN_COLOUR, width) for line in lines])
 
 
-def _hatching(discs: Floats, lengths: Floats, first: float, last: float, radius: float) -> Floats:
-    """A zigzag from edge to edge, so that inferred ink differs by pattern as well as colour."""
+def _hatching(
+    discs: Floats, lengths: Floats, stretch: tuple[float, float], radius: float, across: float
+) -> Floats:
+    """A zigzag along a stretch, so that verdicts differ by pattern as well as colour."""
+    first, last = stretch
     places = np.linspace(first, last, max(6, round((last - first) / (0.5 * radius)) + 1))
     # As complex numbers, whose product with i is a quarter turn.
     centres = discs[:, 0] + 1j * discs[:, 1]
     behind, here, ahead = (np.interp(places + s * radius, lengths, centres) for s in (-0.5, 0, 0.5))
-    reach = 0.75 * np.interp(places, lengths, discs[:, 2])
+    reach = across * np.interp(places, lengths, discs[:, 2])
     reach[::2] *= -1
     points = here + 1j * reach * np.exp(1j * np.angle(ahead - behind))
     return np.column_stack([points.real, points.imag])

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
-from napari_stroke.gui.canvas.layers.raster import Picture
-from napari_stroke.model import Floats
+from napari_stroke.gui.canvas.layers.raster import Evidence, Picture
+from napari_stroke.model.document import FAINT, INFERRED
 
 # Only cool colours, so that the warm ones mean inferred and proposed.
 _LABEL_COLOURS = ["transparent", "#0072b2", "#00c2c7", "#7b68ee", "#009e73", "#3f9bff"]
@@ -20,6 +20,7 @@ class LabelView(LayerView):
     """The label image. It is locked, because the next edit would wipe out any painting."""
 
     name = "labels"
+    starts_hidden = True  # its tint would hide the ink that is being judged
 
     def make_layer(self) -> Labels:
         self._picture = self._new_picture(np.uint16)
@@ -44,14 +45,14 @@ class LabelView(LayerView):
     def _new_picture(self, dtype: type) -> Picture:
         self._by = by = self.session.label_by
 
-        def paint(shown: Shown, t: Floats) -> NDArray[Any]:
-            return (t >= 0) * (shown.character_id if by == "character" else shown.stroke.id)
+        def paint(shown: Shown, evidence: Evidence) -> NDArray[Any]:
+            return (evidence > 0) * (shown.character_id if by == "character" else shown.stroke.id)
 
         return Picture(self.session.scan.shape, dtype, paint)
 
 
 class FacsimileView(LayerView):
-    """Black on white: seen ink is solid, and inferred stretches are in outline."""
+    """Black on white: seen ink is solid, faint ink grey, and inferred stretches are in outline."""
 
     name = "facsimile"
     is_optional = True
@@ -72,9 +73,9 @@ class FacsimileView(LayerView):
             self.layer.refresh(extent=False)
 
 
-def _ink(shown: Shown, t: Floats) -> NDArray[Any]:
-    fit, covered = shown.stroke.fit, t >= 0
-    if fit and fit.inferred and covered.any():
-        depth = ndimage.distance_transform_edt(np.pad(covered, 1))[1:-1, 1:-1]
-        covered &= ~(fit.is_inferred(t) & (depth > max(1, 0.2 * depth.max())))
-    return covered * 255
+def _ink(_shown: Shown, evidence: Evidence) -> NDArray[Any]:
+    ink = np.where(evidence == FAINT, 110, 255) * (evidence > 0)
+    if (inferred := evidence == INFERRED).any():
+        depth = ndimage.distance_transform_edt(np.pad(evidence, 1))[1:-1, 1:-1]
+        ink[inferred & (depth > max(1, 0.2 * depth.max()))] = 0
+    return ink

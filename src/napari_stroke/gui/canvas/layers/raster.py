@@ -4,17 +4,23 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import DTypeLike, NDArray
 
 from napari_stroke.gui.canvas.layers.layer_view import Shown, Strokes
-from napari_stroke.model import Floats, Spline, Window
+from napari_stroke.model import Area, Floats, Spline, Stroke, Window
 from napari_stroke.model.discs import covering_parameter
+from napari_stroke.model.document import FAINT, INFERRED, SEEN
+from napari_stroke.render.areas import verdict_areas
 
 WHOLE_SIDE = 4096  # px; up to here a picture is a plain array, which fits any graphics card
 _COARSEST_SIDE = 1024
 
-# From a stroke, and the `t` that covers each pixel (-1 for none), to those pixels' values.
-Paint = Callable[[Shown, Floats], NDArray[Any]]
+_VALUES = {"seen": SEEN, "faint": FAINT, "inferred": INFERRED}
+
+Evidence = NDArray[np.uint8]  # as in the evidence image
+# From a stroke and its evidence to the values of those pixels.
+Paint = Callable[[Shown, Evidence], NDArray[Any]]
 
 
 class _Patch(NamedTuple):
@@ -66,18 +72,40 @@ class Level:
     def _patch(self, shown: Shown) -> _Patch:
         patch = self._patches.get(shown.stroke.id)
         if patch is None or patch.shown != shown:
-            assert shown.stroke.fit
-            spline = shown.stroke.fit.spline
-            if self.shape != self._picture.shape:
-                centres = (spline.control[:, :2] + 0.5) * self._shrink - 0.5
-                radii = np.maximum(spline.control[:, 2] * self._shrink.mean(), 0.6)
-                spline = Spline(np.column_stack([centres, radii]))
-            window = spline.window.overlap(Window.whole(self.shape))
-            values = self._picture.paint(shown, covering_parameter(spline, window))
+            window, evidence = (
+                self._as_ink(shown.stroke) if shown.shape == "ink" else self._as_pen(shown.stroke)
+            )
+            values = self._picture.paint(shown, evidence)
             patch = self._patches[shown.stroke.id] = _Patch(
                 shown, window, values.astype(self.dtype)
             )
         return patch
+
+    def _as_pen(self, stroke: Stroke) -> tuple[Window, Evidence]:
+        assert stroke.fit
+        spline = stroke.fit.spline
+        if self.shape != self._picture.shape:
+            centres = (spline.control[:, :2] + 0.5) * self._shrink - 0.5
+            radii = np.maximum(spline.control[:, 2] * self._shrink.mean(), 0.6)
+            spline = Spline(np.column_stack([centres, radii]))
+        window = spline.window.overlap(Window.whole(self.shape))
+        t = covering_parameter(spline, window)
+        evidence = (t >= 0) * np.uint8(SEEN)
+        for verdict in "faint", "inferred":
+            evidence[(t >= 0) & stroke.has_verdict(verdict, t)] = _VALUES[verdict]
+        return window, evidence
+
+    def _as_ink(self, stroke: Stroke) -> tuple[Window, Evidence]:
+        def shrunk(points: Floats) -> Floats:
+            return (points + 0.5) * self._shrink - 0.5
+
+        corners = shrunk(np.reshape(stroke.ink_window, (2, 2)))
+        window = Window.around(corners, 1).overlap(Window.whole(self.shape))
+        evidence = np.zeros(window.shape, np.uint8)
+        for verdict, area in verdict_areas(stroke, "ink").items():
+            if not area.is_empty:
+                evidence[Area(shapely.transform(area, shrunk)).mask(window)] = _VALUES[verdict]
+        return window, evidence
 
 
 class Picture:
@@ -108,11 +136,13 @@ class Picture:
         touched += [shown for i, shown in now.items() if before.get(i) != shown]
         if not touched:
             return False
-        bounds = np.array([shown.stroke.window for shown in now.values()], np.intp).reshape(-1, 4)
+        bounds = np.array([shown.stroke.ink_window for shown in now.values()], np.intp).reshape(
+            -1, 4
+        )
         self.contents = (list(now.values()), bounds)
         if not self.multiscale:
             whole = Window.whole(self.shape)
-            windows = [shown.stroke.window.overlap(whole) for shown in touched]
+            windows = [shown.stroke.ink_window.overlap(whole) for shown in touched]
             for window in windows if len(windows) < 50 else [whole]:
                 self.data[window.slices] = self._levels[0].draw(window)
         return True

@@ -5,12 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from napari_stroke.gui.canvas.tools.tool import Press, Tool
-from napari_stroke.gui.state import commands
+from napari_stroke.gui.state import area_commands, commands
 from napari_stroke.model import Floats, Node, edits
+
+_NUDGE = 5  # pixels of the screen, the least by which a node is dragged
 
 
 class NodeTool(Tool):
-    """Adds, inserts, selects and drags nodes, and takes strokes in hand."""
+    """Adds, inserts, selects and drags nodes, draws strokes, and takes them in hand."""
+
+    _is_drawing = False
 
     def click(self, press: Press) -> None:
         """Shift inserts a node, and Control takes an old stroke in hand."""
@@ -19,7 +23,10 @@ class NodeTool(Tool):
         under = None
         if press.control or not (stroke and selection.drawing):
             under = commands.stroke_at(session, row, column, rejected_too=press.control)
-        if press.control:
+        missed = next((piece for piece in session.missed if piece.covers(press.position)), None)
+        if missed and not (press.control or press.shift) and self._node_at(press.position) is None:
+            area_commands.add_missed_ink(session, missed)
+        elif press.control:
             if under:
                 commands.pick(session, under, row, column)
         elif stroke is None:
@@ -61,13 +68,18 @@ class NodeTool(Tool):
     def takes_drag(self, press: Press) -> bool:
         index = self._node_at(press.position)
         if index is None or press.shift or press.control:
-            return False
+            self._is_drawing = (self.session.draws or press.stylus) and not press.control
+            return self._is_drawing
+        self.slip = _NUDGE
         selected = self.session.selection.node_indices
         self._indices = selected if index in selected else (index,)
         self._stroke, self._gesture = commands.in_hand(self.session), object()
         return True
 
     def drag(self, path: Floats) -> None:
+        if self._is_drawing:
+            self.session.sketched.emit([path])
+            return
         session, stroke = self.session, self._stroke
         if session.selection.stroke_id != stroke.id:  # a key has put it down meanwhile
             return
@@ -78,6 +90,12 @@ class NodeTool(Tool):
         document = edits.set_nodes(session.document, stroke.id, nodes)
         selection = replace(session.selection, node_indices=self._indices)
         session.commit(document, "Move node", selection, gesture=self._gesture)
+
+    def drop(self, path: Floats) -> None:
+        if self._is_drawing:
+            commands.draw_stroke(self.session, path)
+        else:
+            self.drag(path)
 
     def _node_at(self, position: Floats) -> int | None:
         if self.session.stroke is None:

@@ -13,6 +13,7 @@ class Press(NamedTuple):
     position: Floats
     shift: bool = False
     control: bool = False  # Cmd on macOS
+    stylus: bool = False
 
 
 class Tool:
@@ -23,9 +24,19 @@ class Tool:
     """
 
     prompt = ""  # what the hint says meanwhile
+    name = ""  # of the action whose button stays down meanwhile
+    slip = 8  # pixels of the screen that a click may travel before it is a drag that it takes
 
     def __init__(self, session: Session) -> None:
         self.session = session
+
+    @property
+    def ring(self) -> int:
+        """The width of a cursor in the form of a ring, or 0 for the usual one."""
+        return 0
+
+    def begin(self) -> None:
+        """It has been given the mouse."""
 
     def click(self, press: Press) -> None:
         """The button came up about where it went down."""

@@ -1,0 +1,53 @@
+"""The layer that shows each character's letter."""
+
+import numpy as np
+from napari.layers import Points
+
+from napari_stroke.gui.canvas.layers.layer_view import LayerView, Strokes
+from napari_stroke.model import Character, Window
+
+_LONGEST = 12  # signs of a letter that are shown
+
+
+class LetterView(LayerView):
+    """Text above each character, of one size at any zoom."""
+
+    name = "letters"
+    in_hand = True  # so that it hears of every change
+    is_optional = True
+
+    def make_layer(self) -> Points:
+        self._lettered: list[Character] = []
+        self._shown: list[tuple[str, tuple[float, ...]]] = []
+        text = {"string": {"constant": ""}, "size": 16, "color": "white", "anchor": "center"}
+        return Points(ndim=2, face_color="black", border_width=0, text=text, opacity=0.85)
+
+    def add_to_viewer(self) -> None:
+        super().add_to_viewer()
+        self.session.viewer.scene.camera.events.zoom.connect(self._lay_out)
+
+    def draw(self, _strokes: Strokes) -> None:
+        lettered = [character for character in self.session.document.kept if character.letter]
+        if lettered != self._lettered:
+            shown = [(c.letter[:_LONGEST], self._top(c)) for c in lettered]
+            is_new, self._lettered, self._shown = shown != self._shown, lettered, shown
+            if is_new:
+                self._lay_out()
+
+    def _top(self, character: Character) -> tuple[float, ...]:
+        """The middle of its upper side as the scan is shown, which may be turned."""
+        camera = self.session.camera
+        box = Window.holding([stroke.window for stroke in character.strokes])
+        corners = camera.to_world(np.take(box, [[0, 1], [0, 3], [2, 1], [2, 3]]))
+        return tuple(camera.to_scan((corners[:, 0].min(), corners[:, 1].mean())))
+
+    def _lay_out(self, _event: object = None) -> None:
+        camera, layer = self.session.camera, self.layer
+        up = camera.to_scan((0, 0)) - camera.to_scan((1, 0))
+        lift = 14 * camera.screen_pixel * up / np.hypot(*up)
+        with self.redrawing():
+            layer.data = np.reshape([top for _, top in self._shown], (-1, 2)) + lift
+            layer.selected_data = set()
+            if self._shown:
+                layer.size = 26 * camera.screen_pixel
+                layer.text.string = {"array": [letter for letter, _ in self._shown]}
