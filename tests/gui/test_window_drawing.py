@@ -134,6 +134,15 @@ def test_a_stretch_is_declared_and_taken_back(hands, device):
     np.testing.assert_array_equal(hands.document.evidence(), measured)
 
 
+def test_a_drag_that_stops_just_short_leaves_no_sliver(hands):
+    hands.draw(BROKEN[::2])
+    fit = hands.document.stroke(1).fit
+    first, last = fit.spline(np.ravel(fit.inferred))[:, 1]
+    hands.push("Faint")
+    hands.drag((165, first + 4), (165, last - 4))
+    assert [s.verdict for s in hands.document.stroke(1).stretches] == ["seen", "faint", "seen"]
+
+
 @pytest.mark.parametrize("device", ["click", "write"])
 def test_uncovered_ink_is_pointed_out_and_one_click_adds_it(hands, device):
     hands.click(*STEM)

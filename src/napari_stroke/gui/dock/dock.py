@@ -100,7 +100,7 @@ class Dock(QWidget):
         notices = column(self.progress, self.document_offer, self.message)
         notices.layout().addStretch(1)
         notice_board = scrolling(notices)
-        notice_board.setFixedHeight(3 * line + 8)
+        notice_board.setFixedHeight(3 * line + 14)
         for button in self.start, self.restore:
             button.setMinimumWidth(5 * line)
         column(

@@ -4,6 +4,7 @@ import numpy as np
 from napari.layers import Points
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Strokes
+from napari_stroke.gui.canvas.layers.paths import box_round
 from napari_stroke.model import Character, Window
 
 _LONGEST = 12  # signs of a letter that are shown
@@ -18,6 +19,7 @@ class LetterView(LayerView):
 
     def make_layer(self) -> Points:
         self._lettered: list[Character] = []
+        self._boxes: dict[int, tuple[Character, Window]] = {}
         self._shown: list[tuple[str, tuple[float, ...]]] = []
         text = {"string": {"constant": ""}, "size": 16, "color": "white", "anchor": "center"}
         return Points(ndim=2, face_color="black", border_width=0, text=text, opacity=0.85)
@@ -37,14 +39,16 @@ class LetterView(LayerView):
     def _top(self, character: Character) -> tuple[float, ...]:
         """The middle of its upper side as the scan is shown, which may be turned."""
         camera = self.session.camera
-        box = Window.holding([stroke.window for stroke in character.strokes])
+        if self._boxes.get(character.id, (None,))[0] is not character:
+            self._boxes[character.id] = character, box_round(character)
+        box = self._boxes[character.id][1]
         corners = camera.to_world(np.take(box, [[0, 1], [0, 3], [2, 1], [2, 3]]))
         return tuple(camera.to_scan((corners[:, 0].min(), corners[:, 1].mean())))
 
     def _lay_out(self, _event: object = None) -> None:
         camera, layer = self.session.camera, self.layer
         up = camera.to_scan((0, 0)) - camera.to_scan((1, 0))
-        lift = 14 * camera.screen_pixel * up / np.hypot(*up)
+        lift = 22 * camera.screen_pixel * up / np.hypot(*up)
         with self.redrawing():
             layer.data = np.reshape([top for _, top in self._shown], (-1, 2)) + lift
             layer.selected_data = set()

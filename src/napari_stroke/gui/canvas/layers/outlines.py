@@ -6,6 +6,7 @@ from napari.layers import Shapes
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
 from napari_stroke.gui.canvas.layers.paths import (
     Path,
+    box_round,
     missed_paths,
     plain_paths,
     rim_paths,
@@ -26,8 +27,22 @@ class OutlineView(LayerView):
     def make_layer(self) -> Shapes:
         self._drawn: Strokes = {}
         self._rim: Rim | None = None
+        self._rim_width = 0.0
         self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
         return Shapes(ndim=2, opacity=1)
+
+    def add_to_viewer(self) -> None:
+        super().add_to_viewer()
+        self.session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
+
+    def _on_zoom(self, _event: object) -> None:
+        if self._rim and self._rim_width != self._fine_width():
+            self._rim = None
+            self.draw(self._drawn)
+
+    def _fine_width(self) -> float:
+        """One or two pixels of the screen; in steps, since redrawing is slow."""
+        return float(2 ** np.ceil(np.log2(self.session.camera.screen_pixel)))
 
     def draw(self, strokes: Strokes) -> None:
         if _is_in_3d(self.session):
@@ -38,7 +53,8 @@ class OutlineView(LayerView):
         gone = [k for k, (stroke_id, _) in enumerate(self._rows) if stroke_id not in same]
         new = [(i, p) for i, s in strokes.items() if i not in same for p in stroke_paths(s)]
         if _RIM not in same:
-            new += [(_RIM, path) for path in rim_paths(rim, self.session.scan.shape)]
+            self._rim_width = self._fine_width()
+            new += [(_RIM, path) for path in rim_paths(rim, self._rim_width)]
         self._drawn, self._rim = strokes, rim
         if not gone and not new:
             return
@@ -78,8 +94,8 @@ class HandOutlineView(LayerView):
         ):
             self._missed, self._shown, self._box = self.session.missed, None, _STALE
         if shown is None and character:
-            corners = np.reshape([stroke.ink_window for stroke in character.strokes], (-1, 2))
-            self._draw_box(Window.around(corners, 0.03 * np.ptp(corners, axis=0).max()))
+            corners = np.reshape(box_round(character), (2, 2))
+            self._draw_box(Window.around(corners, 2 + 0.06 * np.ptp(corners, axis=0).max()))
         elif shown is None:
             self._draw_box(None)
         elif not self._awaits_fit(shown.stroke) and _look(shown) != _look(self._shown):

@@ -19,7 +19,7 @@ from napari_stroke.gui.canvas.layers.layer_view import (
     SEEN_COLOUR,
     Shown,
 )
-from napari_stroke.model import Area, Floats, Rim
+from napari_stroke.model import Area, Character, Floats, Rim, Window
 from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.render.areas import stroke_area
 
@@ -76,9 +76,14 @@ def missed_paths(pieces: list[Area]) -> list[Path]:
     return _drawable(paths)
 
 
-def rim_paths(rim: Rim | None, shape: tuple[int, int]) -> list[Path]:
-    """About one pixel of the screen wide, when that shows the whole scan."""
-    width = min(max(shape) / 1100, 4.0)
+def box_round(character: Character) -> Window:
+    """The smallest window round its outlines. That of a stroke has a wide margin."""
+    areas = (stroke_area(stroke, "ink", 0.5) for stroke in character.strokes)
+    points = [*map(shapely.get_coordinates, areas), *(s.points for s in character.strokes)]
+    return Window.around(np.vstack(points), 0)
+
+
+def rim_paths(rim: Rim | None, width: float) -> list[Path]:
     return _drawable([Path("rim", ring, RIM_COLOUR, width) for ring in (rim.rings if rim else ())])
 
 

@@ -6,7 +6,8 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.tools.tool import Press, Tool
 from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Area, Character, Floats, Verdict
+from napari_stroke.model import Area, Character, Floats, Stroke, Verdict
+from napari_stroke.model.polyline import resampled
 from napari_stroke.model.shapes import edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.render.areas import stroke_area
@@ -98,7 +99,9 @@ class VerdictTool(Tool):
             raise StrokeError(
                 "There is no stroke there. Drag along one, from end to end of a part."
             )
-        document = edits.declare(session.document, stroke.id, path, verdict, slack)
+        document = edits.declare(
+            session.document, stroke.id, _snapped(path, stroke), verdict, slack
+        )
         if document is session.document:
             raise StrokeError(f"That is {verdict} already." if verdict else "You gave none there.")
         label = f"Declare {verdict}" if verdict else "Take back a verdict"
@@ -109,6 +112,23 @@ def resize_brush(session: Session, steps: int) -> None:
     index = BRUSH_WIDTHS.index(session.brush_width) + steps
     session.brush_width = BRUSH_WIDTHS[int(np.clip(index, 0, len(BRUSH_WIDTHS) - 1))]
     session.tool_changed.emit()
+
+
+def _snapped(path: Floats, stroke: Stroke) -> Floats:
+    """A drag that stops just short of a stretch's end goes on to it, and leaves no sliver."""
+    if len(path) < 2 or stroke.fit is None:
+        return path
+    cuts = stroke.fit.spline(np.array([0, *(stretch.stop for stretch in stroke.stretches)]))
+
+    def beyond(end: Floats, inward: Floats) -> Floats:
+        gaps = np.hypot(*(cuts[:, :2] - end).T)
+        cut, gap = cuts[gaps.argmin()], gaps.min()
+        is_ahead = np.dot(cut[:2] - end, end - inward) > 0
+        return cut[None, :2] if is_ahead and gap <= 1.5 * cut[2] else np.empty((0, 2))
+
+    even = resampled(path, 1.0)
+    middle = even[len(even) // 2]
+    return np.vstack([beyond(path[0], middle), path, beyond(path[-1], middle)])
 
 
 def _overlap(character: Character, area: Area) -> float:
