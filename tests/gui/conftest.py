@@ -128,11 +128,14 @@ def started(window, monkeypatch):
 
     Making layers takes napari longer than most tests, so those of the test before are kept.
     """
+    from qtpy.QtCore import QCoreApplication, QEvent
+
     from napari_stroke.model import Document
     from napari_stroke.model.undo import Step, UndoStack
     from tests.gui.hands import Hands
 
     monkeypatch.setattr("vispy.scene.SceneCanvas.visual_at", lambda *_: None)
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     hands = Hands(window)
     hands.canvas.setUpdatesEnabled(False)
     hands.wait_until(lambda: hands.workspace.jobs.idle)

@@ -8,7 +8,7 @@ import pytest
 
 import napari_stroke as ns
 from napari_stroke.gui.state import object_search
-from napari_stroke.model import Rim, Window
+from napari_stroke.model import Rim, Window, edits
 from tests.gui.hands import BAR, BROKEN, page_image
 
 UPPER = Rim.of_window(Window(10, 10, 140, 290))  # of `page_image`, without the broken stroke
@@ -73,6 +73,21 @@ def test_the_rim_is_shown_and_corrected_and_no_stroke_changes_unasked(hands, mon
     assert (hands.document.rim, "rim" in set(outlines.features["part"])) == (None, False)
     hands.push("Reset")
     assert hands.document.rim == UPPER
+
+
+def test_neither_a_fit_nor_closing_waits_for_a_slow_search(
+    make_session, sample, qtbot, monkeypatch
+):
+    may_end, ended = threading.Event(), []
+    monkeypatch.setattr(object_search, "QUICK_PIXELS", 0)
+    monkeypatch.setattr(object_search, "find_object", lambda _: ended.append(may_end.wait(30)))
+    session = make_session(sample.scan)
+    _search = object_search.ObjectSearch(session)
+    session.commit(edits.add_stroke(session.document, sample.truth.strokes[0].nodes), "Add")
+    qtbot.waitUntil(lambda: session.document.strokes[0].fit is not None, timeout=120_000)
+    session.jobs.close()
+    assert (session.search, ended) == ("slow", [])
+    may_end.set()
 
 
 @pytest.mark.parametrize("outcome", ["Exported.", None])

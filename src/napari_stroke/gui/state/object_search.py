@@ -1,7 +1,12 @@
 """Finding the object in the background, and the strokes that a change of its rim bears on."""
 
+import threading
+from collections.abc import Generator
+from concurrent.futures import Future, wait
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 from qtpy.QtCore import QObject
 
 from napari_stroke.gui.state.session import Session
@@ -9,6 +14,7 @@ from napari_stroke.ink.object.finder import QUICK_PIXELS, find_object
 from napari_stroke.ink.object.overview import pixels_to_read
 from napari_stroke.model import Rim, Spline, Stroke, Window
 from napari_stroke.model.object_edits import set_found_object
+from napari_stroke.scan.scan import Scan
 
 _SURROUNDINGS = 2  # radii from a stroke's middle, within which the rim bears on its fit
 
@@ -59,7 +65,7 @@ class ObjectSearch(QObject):
             session.search = "quick" if pixels_to_read(scan) <= QUICK_PIXELS else "slow"
             session.jobs.run(
                 "Finding the object",
-                lambda: find_object(scan),
+                partial(find_object if session.search == "quick" else _find_apart, scan),
                 self._take,
                 quiet=True,
                 stopped=self._give_up,
@@ -76,6 +82,23 @@ class ObjectSearch(QObject):
         self._take(None)
         message = f"The object could not be found, so the whole scan counts as surface: {error}"
         self._session.say(message, problem=True)
+
+
+def _find_apart(scan: Scan) -> Generator[float, None, Rim | None]:
+    """Search in a thread that closing need not wait for, since it may read for minutes."""
+    result: Future[Rim | None] = Future()
+
+    def search() -> None:
+        try:
+            with np.errstate(all="ignore"):
+                result.set_result(find_object(scan))
+        except Exception as error:
+            result.set_exception(error)
+
+    threading.Thread(target=search, daemon=True).start()
+    while not wait([result], 0.1).done:
+        yield 0
+    return result.result()
 
 
 def _differ_at(stroke: Stroke, first: Rim | None, second: Rim | None) -> bool:

@@ -124,7 +124,9 @@ def _snapped(path: Floats, stroke: Stroke) -> Floats:
         gaps = np.hypot(*(cuts[:, :2] - end).T)
         cut, gap = cuts[gaps.argmin()], gaps.min()
         is_ahead = np.dot(cut[:2] - end, end - inward) > 0
-        return cut[None, :2] if is_ahead and gap <= 1.5 * cut[2] else np.empty((0, 2))
+        if not is_ahead or gap > 1.5 * cut[2]:
+            return np.empty((0, 2))
+        return np.array([cut[:2] + 0.2 * cut[2] * (cut[:2] - end) / gap])  # a little past it
 
     even = resampled(path, 1.0)
     middle = even[len(even) // 2]
