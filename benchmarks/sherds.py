@@ -53,7 +53,7 @@ def ink_f(case: Case, found: np.ndarray) -> float:
 
 def colours(case: Case) -> np.ndarray:
     """The photograph as (row, column, channel), in its own 8 bits."""
-    return np.dstack(list(case.bands())).astype(np.uint8)
+    return np.nan_to_num(np.dstack(list(case.bands()))).astype(np.uint8)
 
 
 def suggestions(case: Case) -> Samples:
