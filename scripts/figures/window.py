@@ -75,7 +75,7 @@ def tutorial(hands):
 
     hands.push("Brush")
     foot = alef.strokes[1].points[-1]
-    hands.drag(foot, foot + np.array([4, -3]))
+    hands.drag(foot, foot + np.array([3, -12]))
     hands.push("Faint")
     hands.drag(*lamed.strokes[0].points[:2])
     shoot(hands, "tutorial-edit.jpg")

@@ -104,6 +104,13 @@ def test_a_drag_refits_on_the_way_and_a_drag_on_bare_ground_pans(watched_hands):
     hands.drag((120, 200), (120, 190), (120, 180), (120, 170))
     assert hands.document is before
     assert camera.center != centre
+    hands.press("D")
+    QTest.keyPress(hands.canvas, Qt.Key.Key_Space)
+    for move in hands.drag, hands.write:  # while drawing, only with Space
+        centre = camera.center
+        move((120, 170), (120, 180), (120, 190))
+        assert (camera.center != centre, hands.document) == (True, before)
+    QTest.keyRelease(hands.canvas, Qt.Key.Key_Space)
 
 
 def test_nodes_are_inserted_extended_and_deleted(hands):

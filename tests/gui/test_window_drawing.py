@@ -75,7 +75,7 @@ def test_a_longer_slip_is_told(hands):
     assert (hands.document.characters, "a drag" in hands.message) == ((), True)
 
 
-def test_space_and_the_middle_button_move_the_view_while_drawing(hands):
+def test_the_middle_button_moves_the_view_and_space_suspends_drawing(hands):
     hands.press("D")
     camera = hands.viewer.scene.camera
     start = camera.center
