@@ -85,7 +85,7 @@ def test_a_stroke_drawn_during_the_job_is_kept_and_not_duplicated(session, panel
     assert statuses(session) == ["clicked", "rejected"]
     button_for(actions.SUGGEST, panel).press()
     settle(session)
-    assert "No further writing" in session.messages[-1]
+    assert "has strokes already" in session.messages[-1]
 
 
 def test_a_letter_is_reused_with_one_click(session, panel, settle):

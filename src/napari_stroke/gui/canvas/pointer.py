@@ -53,7 +53,7 @@ class Pointer:
         with session.reporting():
             is_taken = is_left and tool.takes_drag(press)
         slip = tool.slip if is_taken else _CLICK_SLIP
-        layer.mouse_pan = not is_taken
+        layer.mouse_pan, session.is_dragging = not is_taken, is_taken
         while event.type != "mouse_release":
             yield
             path.append(camera.to_scan(event.position))
@@ -63,7 +63,7 @@ class Pointer:
                 if farthest >= slip and is_taken:
                     with session.reporting():
                         tool.drag(np.array(path))
-        layer.mouse_pan = True
+        layer.mouse_pan, session.is_dragging = True, False
         with session.reporting():
             if farthest < slip:
                 tool.click(press) if is_left else tool.right_click()
@@ -73,6 +73,8 @@ class Pointer:
                     tool.drop(np.array(path))
             elif is_left and farthest < 2 * slip:
                 session.say("That was a drag, which moves the view, and not a click.")
+        if is_taken:
+            session.drag_ended.emit()
         if farthest < slip or is_taken:
             self._after_click(layer)
 

@@ -28,6 +28,7 @@ class Inspector(QObject):
         self._failed: set[str] = set()
         session.changed.connect(self._go_on)
         session.search_ended.connect(self._go_on)
+        session.drag_ended.connect(self._go_on)
 
     def _go_on(self) -> None:
         session = self._session
@@ -39,7 +40,10 @@ class Inspector(QObject):
             self._measure_edges()
         if self._may_start(_EVIDENCE) and session.stroke is None:
             self._recheck()
-        if self._may_start(_MISSED) and not session.jobs.is_running(_EDGES):
+        # Not during a drag, whose fits it would slow down.
+        if self._may_start(_MISSED) and not (
+            session.is_dragging or session.jobs.is_running(_EDGES)
+        ):
             self._find_missed_ink()
 
     def _may_start(self, label: str) -> bool:

@@ -57,6 +57,7 @@ class Session(Reporter):
     # `changed` tells of the document, the selection, or how they are shown.
     saved = Signal()
     search_ended = Signal()
+    drag_ended = Signal()
     previewed = Signal(object)  # another fit to show for the stroke in hand, or None for its own
     sketched = Signal(list)  # lines that a tool shows during a drag, each (n, 2)
 
@@ -79,6 +80,7 @@ class Session(Reporter):
         self._file_stamp: tuple[int, int] | None = None
         self.tool: Tool | None = None
         self.draws = False
+        self.is_dragging = False
         self.stylus: Literal["tip", "eraser"] | None = None
         self.drags: dict[tuple[Node, ...], tuple[Floats, float]] = {}
         self.brush_width = 12  # in pixels of the screen
