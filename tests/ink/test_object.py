@@ -9,12 +9,14 @@ from scipy import ndimage
 import napari_stroke as ns
 from napari_stroke.ink.object import finder
 from napari_stroke.ink.object.clicks import area_at, corrected_at
+from napari_stroke.ink.object.evenness import is_one_surface
 from napari_stroke.ink.object.finder import find_object, with_object
 from napari_stroke.model import Rim, ScanInfo, Window
 from napari_stroke.model.object_edits import set_found_object
 from napari_stroke.samples import load_text, make_ostracon
 from napari_stroke.scan.pixels import ArrayPixels
 from napari_stroke.scan.scan import Scan, as_scan
+from tests import synthetic
 from tests.synthetic import iou
 
 ROWS, COLUMNS = np.indices((240, 320))
@@ -141,3 +143,11 @@ def test_a_click_on_the_backdrop_or_a_missed_part_makes_the_object():
     )
     assert iou(corrected_at(scan, half, (170, 150)).object_mask(), SHERD) > 0.97
     assert iou(corrected_at(scan, ns.Document(scan.info), (9, 300)).object_mask(), SHERD) > 0.95
+
+
+def test_only_an_even_surface_is_spared_the_search():
+    page = synthetic.draw((240, 300), [[(40, 40), (200, 120)]], 4, noise=5)[None] / 255
+    stepped, smoothed = page.copy(), page.copy()
+    stepped[:, :, 250:] *= 0.7
+    smoothed[:, :, 250:] = page.mean()
+    assert [is_one_surface(each) for each in (page, stepped, smoothed)] == [True, False, False]

@@ -4,6 +4,7 @@ from weakref import WeakKeyDictionary
 
 from napari_stroke.ink.object.backdrop import Backdrop, possible_backdrops, things_on
 from napari_stroke.ink.object.doubts import doubt_about
+from napari_stroke.ink.object.evenness import is_one_surface
 from napari_stroke.ink.object.gaps import with_gaps_judged
 from napari_stroke.ink.object.overview import pixels_to_read, read_overview
 from napari_stroke.ink.object.patches import Patches, divide
@@ -37,7 +38,9 @@ def find_object(scan: Scan) -> Rim | None:
     """
     if scan.pixels not in _found:
         overview = read_overview(scan)
-        cells = _object_cells(divide(overview.bands)) if overview else None
+        cells = None
+        if overview and not is_one_surface(overview.bands):
+            cells = _object_cells(divide(overview.bands))
         _found[scan.pixels] = overview.rim_of(cells) if overview and cells is not None else None
     return _found[scan.pixels]
 

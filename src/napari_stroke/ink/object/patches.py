@@ -16,7 +16,7 @@ Indices = NDArray[np.intp]
 SPACING = 7  # of patches, in cells
 FLARE = 0.05  # of white: added before ratios are taken, or black would be all noise
 _COLOUR_GAIN = 2.0  # an edge in colour says more than one in brightness, which shadows have too
-_LEAST_GRAIN = 1.5e-3  # of white, for a backdrop that was painted out
+LEAST_GRAIN = 1.5e-3  # of white, for a backdrop that was painted out
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +98,8 @@ def divide(bands: Plane) -> Patches:
     def means(plane: Plane) -> Floats:
         return np.bincount(labels.ravel(), plane.ravel()) / area
 
-    grain = np.log(means(_grain(brightness)) + _LEAST_GRAIN)
-    mottle = means(np.log(edges + _LEAST_GRAIN / 2))
+    grain = np.log(means(grain_strength(brightness)) + LEAST_GRAIN)
+    mottle = means(np.log(edges + LEAST_GRAIN / 2))
     frame = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
     return Patches(
         labels,
@@ -123,7 +123,7 @@ def _sharp_edges(planes: Plane) -> Plane:
     return np.sqrt(np.minimum(steep, sharp))  # `detail` alone has an echo beside each edge
 
 
-def _grain(plane: Plane) -> Plane:
+def grain_strength(plane: Plane) -> Plane:
     """The least curvature in four directions: high on a rough surface, but not along an edge."""
     padded = np.pad(plane, 1, "reflect")
     opposites = [
