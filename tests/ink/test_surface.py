@@ -40,7 +40,7 @@ def test_the_backdrop_is_not_taken_for_ink():
 
 @pytest.mark.parametrize(
     ("contrast", "height", "is_ink"),
-    [(-36, 24, True), (-36, 14, False), (36, 24, False), (0, 17, False), (0, 40, True)],
+    [(-36, 24, True), (-36, 14, False), (36, 24, False), (0, 20, False), (0, 40, True)],
 )
 def test_a_faint_mark_is_ink_if_the_object_bears_ink_like_it(contrast, height, is_ink):
     surface = surface_near(Bands(as_scan(written(contrast))), MIDDLE)

@@ -25,7 +25,8 @@ _FULL_VOTE = 0.3  # the margin, as a share of the contrast, at which a section i
 _INERTIA = 1.5  # a stretch must outweigh twice this many sections, so that a speck flips nothing
 # Bare clay looks like ink here and there, so a stroke must stand out from the surface's mottling.
 _PLAIN = 7.0  # deviations of it at which a stretch is seen, whatever the rest of the stroke shows
-_STEADINESS = 0.5  # of a deviation is added for each by which it differs from its own flanks
+_UNKNOWN_INK = 1.3  # deviations are forgiven while no stroke has shown how dark the ink should be
+_STEADINESS = 0.4  # of a deviation is added for each by which it differs from its own flanks
 _CREDIBLE = 0.5  # the most mottling, as a share of the neighbours' ink, at which they can vouch
 _BEST_PART = 0.7  # the quantile that speaks for a stroke, of which much may be lost
 _LEAST_DEVIATION = 0.15  # of the ink's contrast; flat flanks say nothing of the clay
@@ -70,6 +71,7 @@ def _weigh(table: Floats, ink: InkMap, pen: Pen, surface: Surface) -> Floats:
         # Clay beside a hole stands above that flank, but not above the bare surface.
         heights = means - np.maximum(ground, bare)
         credit = _STEADINESS * max(_over_flanks(ink.values, table, radius), 0)
+        credit += 0 if pen.is_known else _UNKNOWN_INK
         if not surface.is_ink(_best(heights), pen.weights, pen.radius, credit):
             steady = ndimage.median_filter(heights, 5, mode="nearest")
             support = np.minimum(support, steady - _PLAIN * mottling)

@@ -27,7 +27,7 @@ _BROADEST_INK = 400  # px; the first guess at the ground passes over anything ha
 _SHRINKAGE = 0.2
 # In deviations of the mottling.
 _OUTLYING = 3.0
-_STANDS_OUT = 5.0
+_STANDS_OUT = 6.0
 _PLAIN_INK = 5.0
 _RAREST_INK = 0.005  # of the area
 _BROAD_STAINS = 1.3  # times the finest mottling
