@@ -1,10 +1,14 @@
 """The strokes of one sign."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from napari_stroke.model.shapes.verdicts import Verdict
+from napari_stroke.model.spline import Floats
 from napari_stroke.model.stroke import Doubt, Fit, Stroke
 
 Status = Literal["clicked", "unreviewed", "accepted", "rejected"]
@@ -24,12 +28,27 @@ class Character:
     status : {"clicked", "unreviewed", "accepted", "rejected"}
         The user's own work is "clicked" and a suggestion "unreviewed", until the user accepts or
         rejects it. A rejected character stays in the document and out of every export.
+    uncertain : bool
+        The user doubts the reading. How much of the ink is seen has no say in this.
     """
 
     id: int
     strokes: tuple[Stroke, ...]
     letter: str = ""
     status: Status = "clicked"
+    uncertain: bool = field(default=False, kw_only=True)
+
+    @cached_property
+    def points(self) -> Floats:
+        """The (row, column) of all its nodes that have a position, with shape (n, 2)."""
+        points = np.concatenate([np.empty((0, 2)), *(stroke.points for stroke in self.strokes)])
+        return points[np.isfinite(points).all(axis=1)]
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        """The middle of the box round its nodes."""
+        row, column = (self.points.min(axis=0) + self.points.max(axis=0)) / 2
+        return float(row), float(column)
 
     @property
     def fits(self) -> tuple[Fit, ...]:

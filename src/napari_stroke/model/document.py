@@ -17,6 +17,7 @@ from napari_stroke.model.shapes import Shape, check_shape
 from napari_stroke.model.shapes.pixels import ink_parts
 from napari_stroke.model.spline import Floats
 from napari_stroke.model.stroke import Stroke
+from napari_stroke.model.text.info import TextInfo
 from napari_stroke.model.window import Window
 
 SEEN, INFERRED, FAINT = 1, 2, 3
@@ -64,6 +65,7 @@ class Document:
     # The ids to hand out next. They only grow, so that no id is used twice after a deletion.
     next_character_id: int = 1
     next_stroke_id: int = 1
+    text: TextInfo = field(default_factory=TextInfo, kw_only=True)
     object: ObjectInfo = field(default_factory=ObjectInfo, kw_only=True)
 
     def __post_init__(self) -> None:
