@@ -9,7 +9,7 @@ import floors
 from cases import DATA_SETS, DATA_VARIABLE, SYNTHETIC, data_folder, data_path
 
 DATA_TABLES = ["accuracy", "speed", "tracing", "suggestions", "sherds", "shapes", "drawing"]
-OTHER_TABLES = ["exports", "large_scan", "editing"]
+OTHER_TABLES = ["lines", "exports", "large_scan", "editing"]
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -16,5 +16,6 @@ MAX_DECLARATIONS = 500  # on one stroke
 MAX_DECLARATION_POINTS = 200
 MAX_RIM_POINTS = 200_000  # of the object as found and all its corrections
 MAX_RIM_CORRECTIONS = 1_000
+MAX_LINE_LENGTH = 10_000  # of a typed line, in code points
 MAX_NODE_FILE_BYTES = 100 * 2**20
 MAX_DOCUMENT_BYTES = 200 * 2**20

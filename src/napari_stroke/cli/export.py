@@ -20,6 +20,12 @@ class LabelledBy(StrEnum):
     stroke = "stroke"
 
 
+class DirectionName(StrEnum):
+    rtl = "rtl"
+    ltr = "ltr"
+    ttb = "ttb"
+
+
 def export_command(
     # One argument, or a forgotten FILE would be reported as a missing DOCUMENT.
     names: Annotated[
@@ -49,11 +55,16 @@ def export_command(
     pixel_size: options.PixelSizeOption = None,
     y_up: Annotated[bool, typer.Option("--y-up", help="Negate y in GeoJSON, for QGIS.")] = False,
     shape: options.ShapeOption = options.ShapeName.pen,
+    direction: Annotated[
+        DirectionName | None,
+        typer.Option("--direction", help="How the text is read; by default as its script is."),
+    ] = None,
 ) -> None:
-    """Export a facsimile, a label image, a table or a letter chart.
+    """Export a facsimile, a label image, a table, a letter chart or the text.
 
     Without --as, the suffix decides: .png, .svg and .pdf give a facsimile, .tif labels, .csv
-    measurements, and .geojson outlines and skeletons. For crops, FILE is a new folder.
+    measurements, .geojson outlines and skeletons, .txt the text and .xml EpiDoc. For crops, FILE
+    is a new folder.
     """
     *paths, file = names
     if not paths:
@@ -79,5 +90,6 @@ def export_command(
         scale=scale,
         y_up=y_up,
         shape=shape.value,
+        direction=direction.value if direction else None,
     )
     print(one_line(f"Exported {file}"))

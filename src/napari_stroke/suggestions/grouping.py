@@ -7,6 +7,8 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 
 from napari_stroke.model import Floats
+from napari_stroke.render.lines.finding import found_lines, in_order
+from napari_stroke.render.lines.flattening import flattened
 
 _TOUCHING = 1.2  # pen radii between two middle lines
 _NEARBY = 8.0
@@ -69,10 +71,8 @@ def characters(lines: Sequence[Floats], pen_radius: float) -> list[list[int]]:
     for _, first, second in sorted(_neighbours(lines, _NEARBY * pen_radius)):
         figures.join_if_small(first, second)
     groups = figures.groups()
-    centres = np.array(
-        [np.vstack([lines[i][:, :2] for i in group]).mean(axis=0) for group in groups]
-    )
-    return [groups[place] for place in _line_by_line(centres, figures.usual_size[0])]
+    layout = flattened([np.vstack([lines[i][:, :2] for i in group]) for group in groups])
+    return [groups[place] for line in found_lines(layout) for place in in_order(layout, line)]
 
 
 def _neighbours(lines: Sequence[Floats], reach: float) -> list[tuple[float, int, int]]:
@@ -85,13 +85,3 @@ def _neighbours(lines: Sequence[Floats], reach: float) -> list[tuple[float, int,
     first, second = pairs[:, pairs[0] < pairs[1]]
     distances = shapely.distance(shapes[first], shapes[second])
     return list(zip(distances.tolist(), first.tolist(), second.tolist(), strict=True))
-
-
-def _line_by_line(centres: Floats, height: float) -> list[int]:
-    """An order in which reviewing does not jump about: by line of writing, left to right."""
-    line, line_top, lines = 0, centres[:, 0].min(), np.zeros(len(centres))
-    for index in np.argsort(centres[:, 0]):
-        if centres[index, 0] > line_top + height:
-            line, line_top = line + 1, centres[index, 0]
-        lines[index] = line
-    return np.lexsort((centres[:, 1], lines)).tolist()

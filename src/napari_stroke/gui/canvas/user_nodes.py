@@ -117,6 +117,7 @@ class LayerLink:
                     tuple(strokes),
                     new.letter or (old.letter if old else ""),
                     old.status if old else new.status,
+                    uncertain=bool(old and old.uncertain),
                 )
             link.versions.append(_version(new))
             links[new.id] = link

@@ -18,6 +18,8 @@ VERSION = 2
 # Nodes may lie off the scan until they are fitted, and control points may overshoot it.
 Coordinate = Annotated[float, Field(ge=-limits.MAX_PIXELS, le=limits.MAX_PIXELS)]
 Id = Annotated[int, Field(ge=1, le=limits.MAX_ID)]
+Ids = Annotated[tuple[Id, ...], Field(max_length=limits.MAX_NODES)]
+Direction = Literal["rtl", "ltr", "ttb"]
 NextId = Annotated[int, Field(ge=1, le=limits.MAX_ID + 1)]
 Side = Annotated[int, Field(ge=1)]
 Ring = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
@@ -112,7 +114,28 @@ class CharacterRecord(Record):
     id: Id
     letter: str
     status: Literal["clicked", "unreviewed", "accepted", "rejected"]
+    uncertain: bool = False
     strokes: list[StrokeRecord]
+
+
+class SetLineRecord(Record):
+    characters: Ids
+    direction: Direction | None
+
+
+class InsertRecord(Record):
+    text: Annotated[str, Field(max_length=limits.MAX_LINE_LENGTH)]
+    character: Id
+    side: Literal["before", "after", "above", "below"]
+    place: tuple[Coordinate, Coordinate]
+
+
+class TextRecord(Record):
+    direction: Direction | None = None
+    codes: bool = False
+    lines: tuple[SetLineRecord, ...] = ()
+    order: Ids = ()
+    inserts: tuple[InsertRecord, ...] = ()
 
 
 class FileRecord(Record):
@@ -169,6 +192,7 @@ class DocumentRecord(Record):
     next_stroke_id: NextId
     object: ObjectRecord | None = None
     characters: list[CharacterRecord]
+    text: TextRecord | None = None
 
     @model_validator(mode="after")
     def _check_strokes(self) -> Self:

@@ -17,6 +17,7 @@ from napari_stroke.io.document.schema import (
     SettingsRecord,
     StrokeRecord,
 )
+from napari_stroke.io.document.text_tree import text_from_record, text_tree
 from napari_stroke.model import (
     Area,
     Character,
@@ -36,7 +37,13 @@ def from_record(record: DocumentRecord, folder: Path) -> Document:
     """The document that a file in `folder` holds."""
     fit_settings = [_settings(settings) for settings in record.fit_settings]
     characters = tuple(
-        Character(c.id, tuple(_stroke(s, fit_settings) for s in c.strokes), c.letter, c.status)
+        Character(
+            c.id,
+            tuple(_stroke(s, fit_settings) for s in c.strokes),
+            c.letter,
+            c.status,
+            uncertain=c.uncertain,
+        )
         for c in record.characters
     )
     paths = tuple(locate(file.relative, file.absolute, folder) for file in record.scan.files)
@@ -47,6 +54,7 @@ def from_record(record: DocumentRecord, folder: Path) -> Document:
         _settings(record.settings),
         record.next_character_id,
         record.next_stroke_id,
+        text=text_from_record(record.text),
         object=object_from_record(record.object),
     )
 
@@ -87,6 +95,7 @@ def to_tree(document: Document, folder: Path | None, mark: str | None) -> dict[s
             "id": int(character.id),
             "letter": character.letter,
             "status": character.status,
+            **_unless_empty(uncertain=bool(character.uncertain)),
             "strokes": [_stroke_tree(stroke, fit_settings) for stroke in character.strokes],
         }
         for character in document.characters
@@ -111,6 +120,7 @@ def to_tree(document: Document, folder: Path | None, mark: str | None) -> dict[s
         "next_stroke_id": int(document.next_stroke_id),
         **_unless_empty(object=object_tree(document.object)),
         "characters": characters,
+        **_unless_empty(text=text_tree(document.text)),
     }
 
 

@@ -20,11 +20,16 @@ from napari_stroke.io.exports.label_images import (
     write_object,
 )
 from napari_stroke.io.exports.tables import write_ids, write_measurements
+from napari_stroke.io.exports.text.epidoc import write_epidoc
+from napari_stroke.io.exports.text.page_xml import write_page_xml
+from napari_stroke.io.exports.text.plain import write_text
 from napari_stroke.io.nodes.nodes_csv import write_nodes
 from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.scans.pixel_size import check_pixel_size
 from napari_stroke.model import Document, Shape
 from napari_stroke.model.shapes import check_shape
+from napari_stroke.model.text.info import Direction
+from napari_stroke.render.lines import lines_of
 from napari_stroke.render.photograph import Photograph
 from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
 
@@ -41,6 +46,9 @@ Kind = Literal[
     "nodes",
     "crops",
     "chart",
+    "text",
+    "epidoc",
+    "page",
 ]
 
 _DRAWING, _RASTER = (".png", ".svg", ".pdf"), (".tif", ".tiff", ".ome.tif", ".png")
@@ -58,6 +66,9 @@ SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "nodes": (".csv",),
     "crops": (),
     "chart": _DRAWING,
+    "text": (".txt",),
+    "epidoc": (".xml",),
+    "page": (".xml",),
 }
 # The options that make a difference to each kind.
 OPTIONS: dict[Kind, tuple[str, ...]] = {
@@ -71,7 +82,11 @@ OPTIONS: dict[Kind, tuple[str, ...]] = {
     "measurements": ("shape",),
     "crops": ("shape", "band"),
     "chart": ("shape", "solid", "scale"),
+    "text": ("direction",),
+    "epidoc": ("direction",),
+    "page": ("direction",),
 }
+_TEXT_WRITERS = {"text": write_text, "epidoc": write_epidoc, "page": write_page_xml}
 _MOST_EMBEDDED_PIXELS = 25_000_000  # of a photograph in an SVG or PDF
 
 _log = logging.getLogger("napari_stroke")
@@ -89,8 +104,9 @@ def export(
     scale: float = 1.0,
     y_up: bool = False,
     shape: Shape = "pen",
+    direction: Direction | None = None,
 ) -> None:
-    """Write a label image, a facsimile, a table or a letter chart, without refitting.
+    """Write a label image, a facsimile, a table, a letter chart or the text, without refitting.
 
     Rejected characters are left out. A warning is logged if there are unreviewed suggestions,
     which are included, or strokes that are not restored.
@@ -103,7 +119,8 @@ def export(
     kind : str, optional
         "facsimile", "overlay", "side-by-side" or "chart" as .png, .svg or .pdf; "labels", "mask",
         "evidence" or "object" as .tif, .ome.tif or .png; "measurements" or "nodes" as .csv;
-        "geojson"; or "crops". The default is the first of these that has the suffix.
+        "geojson"; "crops"; "text" as .txt; or "epidoc" or "page" as .xml. The default is the first
+        of these that has the suffix.
     scan : array_like or Scan, optional
         For "overlay", "side-by-side" and "crops", and for the object or the ink's edge if the
         document does not hold it yet. By default it is read from the document's files.
@@ -121,6 +138,9 @@ def export(
         Negate y in "geojson", as QGIS needs.
     shape : {"pen", "ink"}
         The union of discs, or the ink's own edge with the user's touch-ups.
+    direction : {"rtl", "ltr", "ttb"}, optional
+        How "text", "epidoc" and "page" are read. The default is the document's direction, or else
+        that of the letters' script.
 
     Raises
     ------
@@ -141,6 +161,7 @@ def export(
     path = Path(path)
     kind = _checked_kind(kind, path)
     given = {"band": band is not None, "by": by != "character", "scale": scale != 1}
+    given["direction"] = direction is not None
     check_shape(shape)
     _check_options(kind, given | {"solid": solid, "y_up": y_up, "shape": shape != "pen"}, scale)
     _check_documents(documents, kind, scan)
@@ -169,17 +190,22 @@ def export(
             write_nodes(first, path)
         case "crops":
             write_crops(((each, _photograph(each, scan, band)) for each in documents), path, shape)
+        case "text" | "epidoc" | "page":
+            _TEXT_WRITERS[kind](first, lines_of(first, direction), path)
     for each in documents if kind not in ("nodes", "object") else ():
-        log_caveats(each, shape)
+        log_caveats(each, shape, kind)
 
 
-def caveats(document: Document, shape: Shape = "pen") -> list[str]:
+def caveats(document: Document, shape: Shape = "pen", kind: Kind | None = None) -> list[str]:
     """What the user should know of a document before publishing it."""
     counts = {
         "Unreviewed suggestions are included": sum(c.status == "unreviewed" for c in document.kept),
         "Characters flagged for review are included": sum(
             c.flagged and c.status != "unreviewed" for c in document.kept
         ),
+    }
+    unread = {"Characters with no letter count as unread": sum(not c.letter for c in document.kept)}
+    undrawn = {
         "Strokes that are not restored are left out": sum(
             stroke.fit is None for c in document.kept for stroke in c.strokes
         ),
@@ -187,11 +213,12 @@ def caveats(document: Document, shape: Shape = "pen") -> list[str]:
             any(s.brushed or s.erased for s in c.strokes) for c in document.kept if shape == "pen"
         ),
     }
+    counts |= unread if kind in _TEXT_WRITERS else undrawn
     return [f"{text} ({count:,})." for text, count in counts.items() if count]
 
 
-def log_caveats(document: Document, shape: Shape = "pen") -> None:
-    if found := caveats(document, shape):
+def log_caveats(document: Document, shape: Shape = "pen", kind: Kind | None = None) -> None:
+    if found := caveats(document, shape, kind):
         _log.warning("%s: %s", document.scan.name, " ".join(found))
 
 
@@ -203,7 +230,8 @@ def _checked_kind(kind: Kind | None, path: Path) -> Kind:
                 return usual
         raise StrokeError(
             f"The name {path.name!r} does not say what to export. End it in .png, .svg or .pdf "
-            "for a facsimile, .tif for labels, .csv for measurements or .geojson."
+            "for a facsimile, .tif for labels, .csv for measurements, .txt for the text, "
+            ".xml for EpiDoc or .geojson."
         )
     if kind not in SUFFIXES:
         raise StrokeError(f"There is no export {kind!r}. Use one of: {', '.join(SUFFIXES)}.")
@@ -240,8 +268,9 @@ def _check_documents(documents: list[Any], kind: Kind, scan: Any) -> None:
     for document in documents:
         check_pixel_size(document.scan.pixel_size)
     kept = [character for document in documents for character in document.kept]
-    # An empty label image is a result; an empty figure or table is a mistake.
-    if SUFFIXES[kind] is not _RASTER and not any(c.fits or kind == "nodes" for c in kept):
+    # An empty label image or text is a result; an empty figure or table is a mistake.
+    may_be_empty = SUFFIXES[kind] is _RASTER or kind in _TEXT_WRITERS
+    if not may_be_empty and not any(c.fits or kind == "nodes" for c in kept):
         raise StrokeError("There is nothing to export yet. Restore or accept a character first.")
 
 

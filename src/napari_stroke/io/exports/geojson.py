@@ -15,6 +15,18 @@ from napari_stroke.render.measurements import measure
 from napari_stroke.render.outlines import skeleton
 
 _GRID = 0.001  # px
+# QuPath colours a feature by its class. An outline is seen wherever nothing lies over it.
+_CLASSES = {
+    "outline": ("Stroke", (0, 114, 178)),
+    "skeleton": ("Skeleton", (86, 180, 233)),
+    "inferred": ("Inferred", (230, 159, 0)),
+    "faint": ("Faint", (204, 121, 167)),
+    "declared seen": ("Declared seen", (0, 158, 115)),
+    "declared faint": ("Declared faint", (136, 34, 85)),
+    "declared inferred": ("Declared inferred", (213, 94, 0)),
+    "brushed": ("Brushed", (240, 228, 66)),
+    "erased": ("Erased", (128, 128, 128)),
+}
 
 
 def write_geojson(
@@ -48,7 +60,7 @@ def write_geojson(
             features += [
                 {
                     "type": "Feature",
-                    "properties": {"part": part, **properties},
+                    "properties": {"part": part, **properties, **_for_qupath(part, properties)},
                     "geometry": _geometry(geometry, -1 if y_up else 1),
                 }
                 for part, geometry in _parts(stroke, shape)
@@ -57,6 +69,19 @@ def write_geojson(
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
     with atomic_write(path) as temporary:
         temporary.write_text(f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n', "utf-8")
+
+
+def _for_qupath(part: str, properties: dict[str, Any]) -> dict[str, Any]:
+    """The same again where QuPath keeps it: numbers as measurements, ids and words as metadata."""
+    name, colour = _CLASSES[part]
+    own = {k: v for k, v in properties.items() if k not in ("objectType", "name") and v is not None}
+    numbers = {key: value for key, value in own.items() if isinstance(value, float)}
+    words = {key: str(value) for key, value in own.items() if key not in numbers}
+    return {
+        "classification": {"name": name, "color": colour},
+        "measurements": numbers,
+        "metadata": {"part": part, **words},
+    }
 
 
 def _parts(stroke: Stroke, shape: Shape) -> Iterator[tuple[str, shapely.Geometry]]:

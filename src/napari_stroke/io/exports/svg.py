@@ -2,16 +2,15 @@
 
 import base64
 import io
-import re
 from pathlib import Path as FilePath
 from xml.etree import ElementTree
 
 from matplotlib.path import Path
 
+from napari_stroke.io.xml_text import xml_text
 from napari_stroke.render.drawing import Drawing, Picture
 
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_svg(page: Drawing, path: FilePath, scale: float) -> None:
@@ -28,13 +27,13 @@ def write_svg(page: Drawing, path: FilePath, scale: float) -> None:
             "viewBox": f"0 0 {_number(page.width)} {_number(page.height)}",
         },
     )
-    ElementTree.SubElement(root, "title").text = _xml_text(page.title)
+    ElementTree.SubElement(root, "title").text = xml_text(page.title)
     paper = {"width": _number(page.width), "height": _number(page.height), "fill": "#ffffff"}
     ElementTree.SubElement(root, "rect", paper, id="paper")
     if page.picture:
         ElementTree.SubElement(root, "image", _image_attributes(page.picture))
     for group in page.groups:
-        title = _xml_text(group.title)
+        title = xml_text(group.title)
         element = ElementTree.SubElement(
             root, "g", {"id": group.id, "inkscape:label": title, "fill": group.colour}
         )
@@ -72,7 +71,3 @@ def _path_data(path: Path) -> str:
 
 def _number(value: float) -> str:
     return f"{value:.3f}".rstrip("0").rstrip(".")
-
-
-def _xml_text(text: str) -> str:
-    return _NOT_XML.sub("\ufffd", text)

@@ -11,10 +11,13 @@ Side = Literal["before", "after", "above", "below"]
 
 @dataclass(frozen=True)
 class SetLine:
-    """The ids of characters that the user put in one line, in their order when read this way."""
+    """The ids of characters that the user put in one line.
+
+    They are in the user's order while the line is read in `direction`. Otherwise that is found.
+    """
 
     characters: tuple[int, ...]
-    direction: Direction
+    direction: Direction | None = None
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,11 @@ _ALONG = 2.5  # how far along a line signs say where it runs
 _SAME_LEVEL = 0.22
 _SAME_LINE = 0.8  # two runs of signs that are nearer than this, across the writing, are one line
 _STRAY = 0.6  # how much farther off a lone dot or tall sign may lie
+_TALLEST_LINE = 1.7  # between the upper and lower signs of a line that stacks them
+_NARROWEST_PITCH = 1.15
+_HALF_HEIGHT = 0.7  # of most signs in one half of such a line
+_VALLEY = 0.55  # between two lines the ink falls below this share of the fainter one's
+_CLOSE_PAIR = 0.55  # of the distance to the lines beyond
 _MOST_NEIGHBOURS = 24
 
 
@@ -30,7 +35,7 @@ def found_lines(layout: Layout) -> list[list[int]]:
         if len(set(labels)) == before:
             break
     lines = [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
-    return sorted(lines, key=lambda line: level_of(layout, line))
+    return _without_halves(layout, sorted(lines, key=lambda line: level_of(layout, line)))
 
 
 def level_of(layout: Layout, line: Sequence[int]) -> float:
@@ -40,22 +45,25 @@ def level_of(layout: Layout, line: Sequence[int]) -> float:
 
 def in_order(layout: Layout, line: Sequence[int], *, backwards: bool = False) -> list[int]:
     """The signs from one end of their line to the other; of stacked signs, the upper first."""
-    along = (layout.middles[:, 1] * (-1 if backwards else 1)).tolist()
-    levels, sizes = layout.levels.tolist(), layout.sizes.tolist()
+    signs = list(line)
+    along = (layout.middles[signs, 1] * (-1 if backwards else 1)).tolist()
+    levels, sizes = layout.levels[signs].tolist(), layout.sizes[signs].tolist()
 
     def is_over(upper: int, lower: int) -> bool:
+        if levels[lower] <= levels[upper]:
+            return False
         heights, widths = zip(sizes[upper], sizes[lower], strict=True)
         clear = levels[lower] - levels[upper] > max(0.42 * sum(heights), 0.2)
         return clear and abs(along[upper] - along[lower]) < max(0.45 * max(widths), 0.15)
 
-    waiting = sorted(line, key=lambda sign: (along[sign], levels[sign]))
+    waiting = sorted(range(len(signs)), key=lambda sign: (along[sign], levels[sign]))
     ordered = []
     while waiting:
         first = waiting[0]
         while over := [sign for sign in waiting[:5] if is_over(sign, first)]:
             first = over[0]
         waiting.remove(first)
-        ordered.append(first)
+        ordered.append(signs[first])
     return ordered
 
 
@@ -125,3 +133,37 @@ def _joined(layout: Layout, labels: Indices) -> Indices:
         if offsets[best] < _SAME_LINE + _STRAY * np.clip(1.3 - masses[label], 0, 1):
             joined[run] = lines[best]
     return joined
+
+
+def _without_halves(layout: Layout, lines: list[list[int]]) -> list[list[int]]:
+    """Join the upper and lower halves of lines that stack their signs, as hieratic does."""
+    while True:
+        steps = np.diff([level_of(layout, line) for line in lines])
+        for k in np.argsort(steps)[: np.count_nonzero(steps < _TALLEST_LINE)].tolist():
+            beyond = [steps[other] for other in (k - 1, k + 1) if 0 <= other < len(steps)]
+            is_close = len(beyond) > 0 and steps[k] < _CLOSE_PAIR * min(np.median(beyond), 3.0)
+            if _are_one(layout, lines[k], lines[k + 1], is_close=bool(is_close)):
+                lines[k : k + 2] = [lines[k] + lines[k + 1]]
+                break
+        else:
+            return lines
+
+
+def _are_one(layout: Layout, upper: list[int], lower: list[int], *, is_close: bool) -> bool:
+    """Whether one is specks, or is low signs that are close or have no bare strip to the other."""
+    if min(layout.sizes[line].max() for line in (upper, lower)) < 0.5:
+        return True
+    if min(np.median(layout.sizes[line, 0]) for line in (upper, lower)) > _HALF_HEIGHT:
+        return False
+    if is_close:
+        return True
+    if level_of(layout, lower) - level_of(layout, upper) > _NARROWEST_PITCH:
+        return False
+    both = upper + lower
+    across = np.linspace(level_of(layout, upper), level_of(layout, lower), 12)
+    heights = np.maximum(layout.sizes[both, 0], 0.3)
+    covers = np.abs(across[:, None] - layout.levels[both]) <= heights / 2 + 0.05
+    ink = covers @ (layout.sizes[both].sum(axis=1) / heights)
+    valley = int(np.argmin(ink[1:-1])) + 1
+    fainter = min(ink[:valley].max(), ink[valley + 1 :].max())
+    return bool(ink[valley] > _VALLEY * fainter)

@@ -15,6 +15,8 @@ from napari_stroke.render.lines.finding import baseline, found_lines, in_order, 
 from napari_stroke.render.lines.flattening import Layout, flattened
 from napari_stroke.render.upright import upright_matrix
 
+_SIDE_BY_SIDE = 0.4  # the difference in level, in heights of a sign
+
 
 @dataclass
 class _Group:
@@ -45,6 +47,7 @@ def lines_of(document: Document, direction: Direction | None = None) -> tuple[Li
     layout, found = _found(points.tobytes(), tuple(len(points) for _, points in placed))
     index_of = {character.id: index for index, character in enumerate(characters)}
     groups = _corrected(layout, found, document.text.lines, index_of)
+    groups = _from_the_top(layout, groups, backwards=usual == "rtl")
     groups = _reordered(groups, [index_of[i] for i in document.text.order if i in index_of])
 
     lines = []
@@ -96,7 +99,16 @@ def _corrected(
             if member not in group_of:
                 group = group_of[claimed[_nearest(layout.middles[claimed], layout.middles[member])]]
                 group.members.insert(_place(layout.middles, group, member), member)
-    return sorted(groups, key=lambda group: level_of(layout, group.members))
+    return groups
+
+
+def _from_the_top(layout: Layout, groups: list[_Group], *, backwards: bool) -> list[_Group]:
+    """Lines that stand side by side, as the parts of a split one do, follow the direction."""
+    levels = np.array([level_of(layout, group.members) for group in groups])
+    along = np.array([layout.middles[group.members, 1].mean() for group in groups])
+    order = np.argsort(levels)
+    rows = np.cumsum(np.diff(levels[order], prepend=0) > _SIDE_BY_SIDE)
+    return [groups[k] for k in order[np.lexsort((along[order] * (-1 if backwards else 1), rows))]]
 
 
 def _nearest(points: Floats, point: Floats) -> int:
