@@ -9,6 +9,7 @@ from napari_stroke.gui.canvas.tools.rim_tool import RimTool
 from napari_stroke.gui.canvas.tools.tool import Tool
 from napari_stroke.gui.state import area_commands, closing, commands, opening
 from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.text import commands as text
 
 
 class Action(NamedTuple):
@@ -199,6 +200,23 @@ REJECT_ALL = _on_suggestions("Reject all", "Reject those left", "Shift+D", comma
 REUSE = _on_character(
     "Reuse this letter…", "Copy it onto the example you click next", "Shift+C", waits=True
 )
+
+# The text
+_in_line = partial(Action, needs=text.read_character)
+UNCERTAIN = _in_line("Uncertain", "Dot the selected letters as doubtful, or undot them", "?")
+RESTORED_TEXT = Action("[abc]", "Add restored text, which has no ink, at the cursor")
+GAP = Action("[- - -]", "Add a gap at the cursor. For three lost letters, type [...]")
+SELECT_INK = Action("Select…", "Drag through ink to select its text")
+DRAW_LINE = Action("Draw a line…", "Drag through the characters that make one line")
+FORGET_LINES = Action(
+    "Find again", "Drop your corrections of lines", "", text.forget_lines, text.needs_corrections
+)
+READ_EARLIER = _in_line("Read earlier", "Move the character in its line", run=text.read_earlier)
+READ_LATER = _in_line("Read later", "Move the character in its line", run=text.read_later)
+LINE_EARLIER = _in_line("Line earlier", "Read it before the line before", run=text.line_earlier)
+LINE_LATER = _in_line("Line later", "Read it after the next line", run=text.line_later)
+LOST_BEFORE = _in_line("Lost line before", "Add a line that has no ink", run=text.lost_before)
+LOST_AFTER = _in_line("Lost line after", "Add a line that has no ink", run=text.lost_after)
 
 # Bands and exports
 RANK_BANDS = Action("Rank", "Measure how well each band shows the strokes so far")

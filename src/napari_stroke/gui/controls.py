@@ -54,6 +54,8 @@ class Button(QPushButton):
         is_cell = focus and any(isinstance(h, QAbstractItemView) for h in _holders(focus))
         if is_cell or isinstance(focus, QAbstractSpinBox):
             focus.clearFocus()  # what was typed there counts only once it is left
+        elif isinstance(focus, QLineEdit):
+            focus.editingFinished.emit()  # so that Save does not miss a line that was just typed
         with self._subject.reporting():
             self.action.needs(self._subject)
             self._subject.when_ready(self._run) if self.action.waits else self._run()

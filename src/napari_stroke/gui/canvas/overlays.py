@@ -13,12 +13,14 @@ from napari_stroke.gui.canvas.layers.pictures import FacsimileView, LabelView
 from napari_stroke.gui.canvas.pointer import Pointer
 from napari_stroke.gui.canvas.scan_layers import add_scan_layers
 from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.text.layer import LineView
 from napari_stroke.model import Character, Floats, Stroke
 
 # From the bottom up. Redrawing a large layer is slow, so the stroke in hand has two of its own.
 _VIEWS = (
     LabelView,
     OutlineView,
+    LineView,
     NodeView,
     FacsimileView,
     LetterView,

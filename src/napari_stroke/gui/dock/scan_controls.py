@@ -26,6 +26,7 @@ from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
 from napari_stroke.gui.panels.touch_up_panel import TouchUpPanel
 from napari_stroke.gui.state.editor import Editor
+from napari_stroke.gui.text.panel import TextPanel
 from napari_stroke.model import edits
 
 
@@ -79,6 +80,7 @@ class ScanControls(QWidget):
         tabs.addTab(_tab(column(edit, Fold("Object", self.object), diagnostics)), "Edit")
         tabs.addTab(_tab(SuggestPanel(session)), "Suggest")
         tabs.addTab(_tab(BandsPanel(session)), "Bands")
+        tabs.addTab(_tab(TextPanel(self._editor), fill=True), "Text")
         tabs.addTab(_tab(ExportPanel(session)), "Export")
         return tabs
 

@@ -20,6 +20,7 @@ from napari_stroke.gui import actions
 from napari_stroke.gui.controls import Button, column, plain_tip, reveal, row
 from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.text.order import TableOrder
 from napari_stroke.model import Character, edits
 
 _HEADERS = ("No.", "Letter", "Strokes", "Seen", "Review")
@@ -40,11 +41,12 @@ class CharacterModel(QAbstractTableModel):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self.order = TableOrder(session, self)
         self.characters: tuple[Character, ...] = ()
         self.waiting: set[int] = set()  # the ids of those to review
 
     def update(self) -> None:
-        characters = self._session.document.characters
+        characters = self.order.characters()
         known = set(map(id, self.characters))
         self.waiting = {
             c.id
@@ -55,7 +57,7 @@ class CharacterModel(QAbstractTableModel):
             self.beginResetModel()
             self.characters = characters
             self.endResetModel()
-        elif characters is not self.characters and characters:
+        elif characters != self.characters:
             self.characters = characters
             last = self.index(len(characters) - 1, len(_HEADERS) - 1)
             self.dataChanged.emit(self.index(0, 0), last)
@@ -119,6 +121,7 @@ class CharactersPanel(QWidget):
             within=self,
         ).layout().setStretch(0, 1)
         session.changed.connect(self._update)
+        self.model.order.changed.connect(self._update)
         self._update()
 
     @property

@@ -28,6 +28,9 @@ _CHOICES = (
     _Choice("Facsimile", "facsimile", "Black on white, with inferred stretches in outline."),
     _Choice("Facsimile over the photograph", "overlay", "In blue, so that the ink shows through."),
     _Choice("Facsimile beside the photograph", "side-by-side", "Both at the same size."),
+    _Choice("Text", "text", "The lines, with Leiden signs."),
+    _Choice("EpiDoc", "epidoc", "An edition whose letters link to the photograph."),
+    _Choice("PAGE XML", "page", "Lines, baselines and glyphs, for text recognition."),
     _Choice("Letter chart", "chart", "A row for each letter, a column for each inscription."),
     _Choice("Measurements", "measurements", "Length, width, slant and curvature, for Excel."),
     _Choice("Crops of each character", "crops", "Binary images and photographs, filed by letter."),
@@ -46,6 +49,8 @@ _FORMATS = {
     ".ome.tif": "OME-TIFF image",
     ".geojson": "GeoJSON",
     ".csv": "CSV table",
+    ".txt": "Text",
+    ".xml": "XML",
 }
 
 
@@ -117,7 +122,7 @@ class ExportPanel(QWidget):
             found = (
                 []
                 if self._kind in ("nodes", "object")
-                else caveats(self._session.document, self.shape.currentData())
+                else caveats(self._session.document, self.shape.currentData(), self._kind)
             )
             self.caveats.setText("\n".join(found))
             self.caveats.setVisible(bool(found))
@@ -187,6 +192,7 @@ class ExportPanel(QWidget):
             "band": self.band.currentData(),
             "by": self.by.currentData(),
             "y_up": self.y_up.currentData(),
+            "direction": None,  # the document's
         }
         options = {name: values[name] for name in OPTIONS.get(kind, ()) if name in values}
 

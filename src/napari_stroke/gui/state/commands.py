@@ -10,6 +10,7 @@ import shapely
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.tools.tool import AskForPoint
 from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.text.order import onwards
 from napari_stroke.limits import MAX_NODES_PER_STROKE, MAX_RADIUS
 from napari_stroke.model import Character, Document, Floats, Node, Status, Stroke, edits
 from napari_stroke.model.undo import Selection
@@ -237,12 +238,12 @@ def needs_review(character: Character) -> bool:
 
 def review_next(session: Session) -> None:
     """Go to the next character that is flagged or suggested, starting again after the last."""
-    waiting = [c.id for c in session.document.characters if needs_review(c)]
+    ahead = onwards(session.document, session.selection.character_id)
+    waiting = [character.id for character in ahead if needs_review(character)]
     if not waiting:
         session.say("Nothing is left to review.")
         return
-    now = session.selection.character_id or 0
-    go_to(session, min((i for i in waiting if i > now), default=min(waiting)))
+    go_to(session, waiting[0])
 
 
 def _review(session: Session, status: Status, label: str) -> None:
