@@ -91,7 +91,8 @@ def parse(text: str, *, codes: bool = False) -> Reading:
 
 def written(line: Line, *, codes: bool = False, to_edit: bool = False) -> Reading:
     """A line with its Leiden signs: for print, or `to_edit`, so that `parse` gives it back."""
-    text, signs, was_long = "", [], False
+    signs: list[Sign] = []
+    text, was_long = "", False
     *before, last = inkless_parts(line)
     for character, part in zip(line.characters, before, strict=True):
         typed = as_typed(character, codes=codes) if to_edit else _as_printed(character)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.spatial import KDTree
 
@@ -64,7 +65,7 @@ def flattened(signs: Sequence[Floats]) -> Layout:
     return Layout(middles, sizes, _levels(middles, weights, step), weights, step, unit * turn.T)
 
 
-def _boxes(points: Floats, starts: Floats) -> tuple[Floats, Floats, float]:
+def _boxes(points: Floats, starts: NDArray[np.intp]) -> tuple[Floats, Floats, float]:
     """The signs' middles and sizes in units of their usual height, and that height."""
     low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
     middles, sizes = (low + high) / 2, high - low
