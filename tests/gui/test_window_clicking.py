@@ -233,7 +233,7 @@ def test_the_table_goes_to_a_character_and_takes_any_script(hands):
     for sign in "שׁ<b>":
         characters.letter.insert(sign)
     hands.press("Return")
-    model.setData(model.index(1, 1), "ξ")
+    model.setData(model.index(0, 1), "ξ")  # the Hebrew letter had put this one first
     assert [model.data(model.index(0, k)) for k in range(4)] == ["1", "שׁ<b>", "2", "100%"]
     hands.press("U")
     assert [c.letter for c in hands.document.characters] == ["שׁ<b>", ""]

@@ -32,6 +32,8 @@ from napari_stroke.model import (
     Spline,
     Stroke,
 )
+from napari_stroke.model.text.edits import set_uncertain
+from napari_stroke.model.text.info import Insert, SetLine, TextInfo
 
 # Released files must open for ever: never write this one again.
 VERSION_1 = Path(__file__).with_name("version-1.strokes.json")
@@ -88,6 +90,9 @@ MENDED = replace(
     erased=Area.from_pieces([[[(20, 30), (25, 30), (25, 33)]]]),
 )
 IN_VERSION_2 = replace(IN_VERSION_1, object=OBJECT).with_strokes([MENDED])
+INSERT = Insert("[א]", 3, "after", (16.0, 20.0))
+TEXT = TextInfo("rtl", True, (SetLine((3, 1), "rtl"),), (1, 3), (INSERT,))
+IN_VERSION_2 = set_uncertain(replace(IN_VERSION_2, text=TEXT), [3], True)
 DOCUMENT = IN_VERSION_2
 
 
@@ -101,7 +106,7 @@ def test_the_example_sets_every_field_of_the_model():
     character = DOCUMENT.characters[0]
     scan = replace(SCAN, paths=("tested below",))
     stroke = character.strokes[0]
-    for value in DOCUMENT, scan, character, stroke, NODE, stroke.fit, SETTINGS, PAPER, OBJECT:
+    for value in DOCUMENT, scan, character, stroke, NODE, stroke.fit, SETTINGS, PAPER, OBJECT, TEXT:
         for field in fields(value):
             assert getattr(value, field.name) != field.default, field.name
 

@@ -192,7 +192,6 @@ class ExportPanel(QWidget):
             "band": self.band.currentData(),
             "by": self.by.currentData(),
             "y_up": self.y_up.currentData(),
-            "direction": None,  # the document's
         }
         options = {name: values[name] for name in OPTIONS.get(kind, ()) if name in values}
 
