@@ -26,6 +26,12 @@ class DirectionName(StrEnum):
     ttb = "ttb"
 
 
+class Inferred(StrEnum):
+    outline = "outline"
+    dotted = "dotted"
+    grey = "grey"
+
+
 def export_command(
     # One argument, or a forgotten FILE would be reported as a missing DOCUMENT.
     names: Annotated[
@@ -59,12 +65,24 @@ def export_command(
         DirectionName | None,
         typer.Option("--direction", help="How the text is read; by default as its script is."),
     ] = None,
+    caption: Annotated[
+        str | None, typer.Option("--caption", metavar="TEXT", help="Print this below a plate.")
+    ] = None,
+    legend: Annotated[
+        bool | None, typer.Option("--legend/--no-legend", help="Explain a plate's lines and tones.")
+    ] = None,
+    inferred: Annotated[
+        Inferred | None, typer.Option("--inferred", help="How a plate shows inferred ink.")
+    ] = None,
+    monochrome: Annotated[
+        bool | None, typer.Option("--monochrome/--colour", help="Print a plate's red ink grey.")
+    ] = None,
 ) -> None:
-    """Export a facsimile, a label image, a table, a letter chart or the text.
+    """Export a facsimile, a plate, a label image, a table, a letter chart or the text.
 
-    Without --as, the suffix decides: .png, .svg and .pdf give a facsimile, .tif labels, .csv
-    measurements, .geojson outlines and skeletons, .txt the text and .xml EpiDoc. For crops, FILE
-    is a new folder.
+    Without --as, the suffix decides: .png, .svg and .pdf give a facsimile, or the plate if the
+    document has one, .tif labels, .csv measurements, .geojson outlines and skeletons, .txt the
+    text and .xml EpiDoc. For crops, FILE is a new folder.
     """
     *paths, file = names
     if not paths:
@@ -91,5 +109,9 @@ def export_command(
         y_up=y_up,
         shape=shape.value,
         direction=direction.value if direction else None,
+        caption=caption,
+        legend=legend,
+        inferred=inferred.value if inferred else None,
+        monochrome=monochrome,
     )
     print(one_line(f"Exported {file}"))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from napari_stroke.errors import StrokeError
 from napari_stroke.model.character import Character
 from napari_stroke.model.discs import covered_parts
+from napari_stroke.model.plate import Plate
 from napari_stroke.model.rim import ObjectInfo, Rim
 from napari_stroke.model.settings import Settings
 from napari_stroke.model.shapes import Shape, check_shape
@@ -41,6 +42,8 @@ class ScanInfo:
         The side of a pixel in millimetres.
     orientation : int
         The EXIF orientation, 1 to 8, that turns the stored grid upright.
+    rotation : float
+        The user's further turn, in degrees anticlockwise, that makes the writing upright.
     """
 
     shape: tuple[int, int]
@@ -50,6 +53,7 @@ class ScanInfo:
     fingerprint: str = ""
     pixel_size: float | None = None
     orientation: int = 1
+    rotation: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class Document:
     next_character_id: int = 1
     next_stroke_id: int = 1
     text: TextInfo = field(default_factory=TextInfo, kw_only=True)
+    plate: Plate = field(default_factory=Plate, kw_only=True)
     object: ObjectInfo = field(default_factory=ObjectInfo, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -91,6 +96,13 @@ class Document:
     def rim(self) -> Rim | None:
         """The object's boundary, with the user's corrections; None if all is writing surface."""
         return self.object.rim_on(self.scan.shape)
+
+    @property
+    def has_plate(self) -> bool:
+        """Whether it has damage, red ink, an upright or a choice of how the plate is printed."""
+        plate = self.plate
+        is_red = any(character.id in plate.red for character in self.kept)
+        return bool(plate.damage or is_red or self.scan.rotation or plate.style != Plate().style)
 
     @property
     def without_edge(self) -> tuple[Stroke, ...]:

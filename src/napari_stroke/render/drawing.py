@@ -1,4 +1,4 @@
-"""A drawing made of pictures and filled paths, which PNG, SVG and PDF all show alike.
+"""A drawing made of pictures and paths, which PNG, SVG and PDF all show alike.
 
 Coordinates are (x, y) from the top left corner, with y downwards. Paths fill by the non-zero rule.
 """
@@ -18,13 +18,19 @@ BLACK = "#000000"
 
 @dataclass(frozen=True)
 class Group:
-    """Paths of one colour, each under its id. `title` is any text."""
+    """Paths of one colour, each under its id. `title` is any text.
+
+    With a `line` width the paths are drawn as lines with round ends, and not filled. Groups in a
+    row that name one `layer` share it in an SVG.
+    """
 
     id: str
     title: str
     paths: dict[str, Path]
     colour: str = BLACK
     opacity: float = 1.0
+    line: float = 0.0
+    layer: str = ""
 
     @property
     def whole(self) -> Path:

@@ -10,10 +10,19 @@ from PIL import Image
 
 from napari_stroke.model import Character, Document, Shape
 from napari_stroke.render.areas import stroke_area, verdict_areas
-from napari_stroke.render.drawing import Drawing, Group, Picture, curved_path, placed, rectangle
+from napari_stroke.render.drawing import (
+    BLACK,
+    Drawing,
+    Group,
+    Picture,
+    curved_path,
+    placed,
+    rectangle,
+)
 from napari_stroke.render.lettering import text_path
 from napari_stroke.render.measurements import usual_radius
 from napari_stroke.render.outlines import polygons
+from napari_stroke.render.plate.marks import RED, RED_AS_GREY
 from napari_stroke.render.upright import upright_character, upright_shape
 
 # In pen radii.
@@ -42,13 +51,15 @@ def facsimile_page(
     height, width = upright_shape(scan)
     left = width + math.ceil(0.02 * width) if beside else 0
     pen = usual_radius(fit for c in document.kept for fit in c.fits)
+    red = RED_AS_GREY if document.plate.style.monochrome else RED
     groups = []
     for character in document.kept:
         upright = upright_character(character, scan)
         if paths := stroke_paths(upright, pen, solid=solid, shape=shape, within=(height, width)):
             title = f"{character.id} {character.letter}".strip()
+            colour = red if character.id in document.plate.red else BLACK
             named = {f"stroke-{id_}": placed(path, left, 0) for id_, path in paths.items()}
-            groups.append(Group(f"character-{character.id}", title, named))
+            groups.append(Group(f"character-{character.id}", title, named, colour))
     if photograph and not beside:
         groups = [replace(g, colour=_OVERLAY_COLOUR, opacity=_OVERLAY_OPACITY) for g in groups]
     strip = 0

@@ -15,7 +15,7 @@ from matplotlib.textpath import TextToPath
 from napari_stroke.render.drawing import placed
 
 _FAMILY = "DejaVu Sans"  # comes with matplotlib, and has Latin, polytonic Greek, Hebrew and Arabic
-_LONGEST = 80
+LONGEST = 80  # signs in a line
 # Few fonts have the Hebrew circle and dots that mark a doubtful reading. These look the same.
 _COMMON_MARKS = str.maketrans("\u05af\u05c4\u05c5", "\u030a\u0307\u0323")
 
@@ -29,7 +29,7 @@ def text_path(
     text and vowel points. A sign that no installed font has is spelled out by its Unicode name.
     """
     line = " ".join(text.translate(_COMMON_MARKS).split())
-    line = line if len(line) <= _LONGEST else line[: _LONGEST - 1] + "…"
+    line = line if len(line) <= LONGEST else line[: LONGEST - 1] + "…"
     line = "".join(sign if _family_with(sign) else f" {_spelled_out(sign)} " for sign in line)
     families = dict.fromkeys([_FAMILY, *(_family_with(sign) or _FAMILY for sign in line)])
     font = FontProperties(family=list(families), style="normal", weight="normal")

@@ -3,11 +3,17 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.model import Document, Grid, Window
-from napari_stroke.render.upright import upright_pixels
+from napari_stroke.render.upright import (
+    stored_points,
+    upright_picture,
+    upright_pixels,
+    upright_shape,
+)
 from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
 
@@ -36,20 +42,29 @@ class Photograph:
         self._black, self._white = self._levels(document)
 
     def crop(self, window: Window) -> Image.Image:
-        return self._picture(Grid(window))
+        return Image.fromarray(upright_pixels(self._pixels(Grid(window)), self._info))
+
+    def upright_crop(self, window: Window) -> Image.Image:
+        """A window of the upright grid, resampled. What lies off the scan is white."""
+        corners = np.array(window)[[[0, 1], [0, 3], [2, 1], [2, 3]]]
+        read = Window.around(stored_points(corners, self._info), 3).overlap(self._bands.whole)
+        return upright_picture(self._pixels(Grid(read)), read, self._info, window)
 
     def whole(self, reduction: int = 1) -> Image.Image:
         """The whole scan, with `reduction` times fewer pixels along each side."""
-        return self._picture(Grid.centred(self._bands.whole, reduction))
+        grid, info = Grid.centred(self._bands.whole, reduction), self._info
+        if not info.rotation:
+            return Image.fromarray(upright_pixels(self._pixels(grid), info))
+        wanted = Window.whole(upright_shape(info))
+        return upright_picture(self._pixels(grid), grid.window, info, wanted, reduction)
 
-    def _picture(self, grid: Grid) -> Image.Image:
+    def _pixels(self, grid: Grid) -> NDArray[np.uint8]:
         strips = []
         for values, known in self._bands.strips(grid, self._mixes):
             levels = (values - self._black) * (255 / (self._white - self._black))
             strips.append(np.where(known, levels.clip(0, 255), 255).round().astype(np.uint8))
         pixels = np.concatenate(strips, axis=1)
-        pixels = np.moveaxis(pixels, 0, -1) if len(pixels) == 3 else pixels[0]
-        return Image.fromarray(upright_pixels(pixels, self._info))
+        return np.moveaxis(pixels, 0, -1) if len(pixels) == 3 else np.asarray(pixels[0])
 
     def _levels(self, document: Document) -> tuple[float, float]:
         if self._bands.scan.pixels.dtype == np.uint8:

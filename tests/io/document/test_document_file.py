@@ -32,6 +32,7 @@ from napari_stroke.model import (
     Spline,
     Stroke,
 )
+from napari_stroke.model.plate import Damage, Plate, PlateStyle
 from napari_stroke.model.text.edits import set_uncertain
 from napari_stroke.model.text.info import Insert, SetLine, TextInfo
 
@@ -93,6 +94,22 @@ IN_VERSION_2 = replace(IN_VERSION_1, object=OBJECT).with_strokes([MENDED])
 INSERT = Insert("[א]", 3, "after", (16.0, 20.0))
 TEXT = TextInfo("rtl", True, (SetLine((3, 1), "rtl"),), (1, 3), (INSERT,))
 IN_VERSION_2 = set_uncertain(replace(IN_VERSION_2, text=TEXT), [3], True)
+STYLE = PlateStyle(
+    caption="<ערד>",
+    legend=True,
+    line_numbers=False,
+    inferred="grey",
+    monochrome=True,
+    print_scale=2,
+)
+PLATE = Plate(
+    damage=(Damage("join", ((2.0, 9.5), (30.0, 25.0))), Damage("stain", area=MENDED.brushed)),
+    red_found=frozenset({1, 3}),
+    red_declared=frozenset({5}),
+    black_declared=frozenset({1}),
+    style=STYLE,
+)
+IN_VERSION_2 = replace(IN_VERSION_2, plate=PLATE, scan=replace(SCAN, rotation=-12.5))
 DOCUMENT = IN_VERSION_2
 
 
@@ -104,9 +121,10 @@ def path(tmp_path_factory):
 def test_the_example_sets_every_field_of_the_model():
     """So that a field added to the model cannot be left out of the file unnoticed."""
     character = DOCUMENT.characters[0]
-    scan = replace(SCAN, paths=("tested below",))
+    scan = replace(DOCUMENT.scan, paths=("tested below",))
     stroke = character.strokes[0]
-    for value in DOCUMENT, scan, character, stroke, NODE, stroke.fit, SETTINGS, PAPER, OBJECT, TEXT:
+    parts = SETTINGS, PAPER, OBJECT, TEXT, PLATE, STYLE
+    for value in DOCUMENT, scan, character, stroke, NODE, stroke.fit, *parts:
         for field in fields(value):
             assert getattr(value, field.name) != field.default, field.name
 

@@ -18,6 +18,7 @@ from napari_stroke.io.reading import AnyPath, read_bytes, shortened, unicode_enc
 from napari_stroke.limits import MAX_DOCUMENT_BYTES
 from napari_stroke.model import Document
 from napari_stroke.model.checks import has_oversized_fit, is_drawable
+from napari_stroke.model.plate.edits import set_red_found
 
 DOCUMENT_SUFFIX = ".strokes.json"
 
@@ -157,6 +158,7 @@ def _digest(content: bytes) -> bytes:
 
 def _mark(document: Document) -> str:
     """A digest of all that a person could change."""
+    document = set_red_found(document, ())
     decided = replace(document.object, searched=False, found=None)
     document = document.with_strokes(
         replace(s, fit=replace(s.fit, edge=None)) for s in document.strokes if s.fit and s.fit.edge
@@ -232,7 +234,7 @@ def _layout(value: Any, indent: str = "", key: str = "") -> str:
     if isinstance(value, dict):
         lines = (f'{inner}"{name}": {_layout(item, inner, name)}' for name, item in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if key in ("characters", "strokes", "files", "fit_settings", "corrections") and value:
+    if key in ("characters", "strokes", "files", "fit_settings", "corrections", "damage") and value:
         return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
     # The standard library is several times slower with floats, but copes with any text.
     return to_json(value).decode() if key in ("nodes", "control", "edge") else _encode(value)

@@ -151,6 +151,7 @@ class ScanRecord(Record):
     fingerprint: str
     pixel_size: Annotated[float, Field(gt=0)] | None
     orientation: Annotated[int, Field(ge=1, le=8)]
+    rotation: Annotated[float, Field(ge=-180, le=180)] = 0.0
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -181,6 +182,38 @@ class ObjectRecord(Record):
         return self
 
 
+class DamageRecord(Record):
+    kind: Literal["crack", "join", "lost", "stain"]
+    line: tuple[tuple[Coordinate, Coordinate], ...] = ()
+    area: Area | None = None
+
+    @model_validator(mode="after")
+    def _check_form(self) -> Self:
+        is_line = self.kind in ("crack", "join")
+        if (len(self.line) < 2 or self.area) if is_line else (self.line or not self.area):
+            raise ValueError("a crack or join must have a line, and other damage an area")
+        return self
+
+
+class PlateRecord(Record):
+    caption: Annotated[str, Field(max_length=limits.MAX_CAPTION_LENGTH)] = ""
+    legend: bool = False
+    line_numbers: bool = True
+    inferred: Literal["outline", "dotted", "grey"] = "outline"
+    monochrome: bool = False
+    print_scale: float | None = None
+    red_found: tuple[Id, ...] = ()
+    red_declared: tuple[Id, ...] = ()
+    black_declared: tuple[Id, ...] = ()
+    damage: Annotated[tuple[DamageRecord, ...], Field(max_length=limits.MAX_DAMAGE)] = ()
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if sum(len(d.line) + _points(d.area) for d in self.damage) > limits.MAX_DAMAGE_POINTS:
+            raise ValueError(f"the damage is past the limit of {limits.MAX_DAMAGE_POINTS:,} points")
+        return self
+
+
 class DocumentRecord(Record):
     format: Literal["napari-stroke"]
     version: Annotated[int, Field(ge=1, le=VERSION)]
@@ -190,6 +223,7 @@ class DocumentRecord(Record):
     fit_settings: list[SettingsRecord]
     next_character_id: NextId
     next_stroke_id: NextId
+    plate: PlateRecord | None = None
     object: ObjectRecord | None = None
     characters: list[CharacterRecord]
     text: TextRecord | None = None

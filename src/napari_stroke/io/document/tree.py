@@ -9,6 +9,7 @@ import numpy as np
 from napari_stroke.io.document import schema
 from napari_stroke.io.document.area_tree import area_from_record, area_tree
 from napari_stroke.io.document.object_tree import object_from_record, object_tree
+from napari_stroke.io.document.plate_tree import plate_from_record, plate_tree
 from napari_stroke.io.document.scan_reference import file_reference, locate
 from napari_stroke.io.document.schema import (
     FORMAT,
@@ -55,6 +56,7 @@ def from_record(record: DocumentRecord, folder: Path) -> Document:
         record.next_character_id,
         record.next_stroke_id,
         text=text_from_record(record.text),
+        plate=plate_from_record(record.plate),
         object=object_from_record(record.object),
     )
 
@@ -113,11 +115,13 @@ def to_tree(document: Document, folder: Path | None, mark: str | None) -> dict[s
             "fingerprint": scan.fingerprint,
             "pixel_size": None if scan.pixel_size is None else float(scan.pixel_size),
             "orientation": int(scan.orientation),
+            **_unless_empty(rotation=float(scan.rotation)),
         },
         "settings": _settings_tree(document.settings),
         "fit_settings": [_settings_tree(settings) for settings in fit_settings],
         "next_character_id": int(document.next_character_id),
         "next_stroke_id": int(document.next_stroke_id),
+        **_unless_empty(plate=plate_tree(document.plate)),
         **_unless_empty(object=object_tree(document.object)),
         "characters": characters,
         **_unless_empty(text=text_tree(document.text)),

@@ -5,7 +5,6 @@ import shutil
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +14,9 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.io.exports.png import save_png
 from napari_stroke.io.exports.tables import Cell, write_table
 from napari_stroke.io.file_names import FileNames
-from napari_stroke.model import Character, Document, Shape, Window
+from napari_stroke.model import Character, Document, ScanInfo, Shape, Window
 from napari_stroke.render.photograph import Photograph
-from napari_stroke.render.upright import upright_pixels
+from napari_stroke.render.upright import upright_character, upright_pixels, upright_shape
 
 _MARGIN = 3  # pen radii round a character
 _HEADER = ("scan", "character", "letter", "status", "binary", "photograph", *Window._fields)
@@ -40,14 +39,8 @@ def write_crops(
                     continue
                 letter = unicodedata.normalize("NFC", character.letter.strip())
                 stem = f"{letters.name(letter, letter or 'no letter')}/{prefix}-{character.id}"
-                alone = replace(document, characters=(character,)).labels(
-                    window=window, shape=shape
-                )
-                binary = upright_pixels((alone == 0) * np.uint8(255), scan)
-                images = {
-                    f"{stem}.binary.png": Image.fromarray(binary),
-                    f"{stem}.photograph.png": photograph.crop(window),
-                }
+                binary, shown = _pictures(character, scan, photograph, window, shape)
+                images = {f"{stem}.binary.png": binary, f"{stem}.photograph.png": shown}
                 (temporary / stem).parent.mkdir(exist_ok=True)
                 for name, image in images.items():
                     save_png(image, temporary / name, scan.pixel_size)
@@ -55,6 +48,20 @@ def write_crops(
                     [scan.name, character.id, character.letter, character.status, *images, *window]
                 )
         write_table(temporary / "index.csv", _HEADER, rows)
+
+
+def _pictures(
+    character: Character, scan: ScanInfo, photograph: Photograph, window: Window, shape: Shape
+) -> tuple[Image.Image, Image.Image]:
+    """The character in black on white, and its photograph, both upright."""
+    if scan.rotation:  # drawn anew in the upright grid, which is sharper than turning its pixels
+        character = upright_character(character, scan)
+        scan, window = ScanInfo(shape=upright_shape(scan)), _window(character, shape)
+        shown = photograph.upright_crop(window)
+    else:
+        shown = photograph.crop(window)
+    alone = Document(scan, (character,)).labels(window=window, shape=shape)
+    return Image.fromarray(upright_pixels((alone == 0) * np.uint8(255), scan)), shown
 
 
 def _window(character: Character, shape: Shape) -> Window:

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
@@ -41,6 +42,11 @@ def check_png_size(width: float, height: float, scale: float) -> None:
 
 
 def _write_png(page: Drawing, path: Path, scale: float) -> None:
+    save_png(page_image(page, scale), path, page.unit / scale if page.unit else None)
+
+
+def page_image(page: Drawing, scale: float) -> Image.Image:
+    """The page with `scale` pixels to a unit."""
     check_png_size(page.width, page.height, scale)
 
     def pixels(width: float, height: float) -> tuple[int, int]:
@@ -54,7 +60,7 @@ def _write_png(page: Drawing, path: Path, scale: float) -> None:
         image.paste(picture.image.resize(size, Image.Resampling.BICUBIC))
     for group in page.groups:
         _paint(image, group, scale)
-    save_png(image, path, page.unit / scale if page.unit else None)
+    return image
 
 
 def _paint(image: Image.Image, group: Group, scale: float) -> None:
@@ -63,16 +69,19 @@ def _paint(image: Image.Image, group: Group, scale: float) -> None:
     if not len(path):
         return
     points = np.asarray(path.vertices)[np.asarray(path.codes) != path.CLOSEPOLY] * scale
-    left, top = (max(math.floor(low), 0) for low in points.min(axis=0))
-    right, bottom = map(math.ceil, np.minimum(points.max(axis=0), image.size))
+    width = group.line * scale
+    left, top = (max(math.floor(low), 0) for low in points.min(axis=0) - width)
+    right, bottom = map(math.ceil, np.minimum(points.max(axis=0) + width, image.size))
     if right <= left or bottom <= top:
         return
     renderer = RendererAgg(right - left, bottom - top, 72)
     pen = renderer.new_gc()
-    pen.set_linewidth(0)
+    pen.set_linewidth(width)
+    pen.set_capstyle("round")
+    pen.set_joinstyle("round")
     pen.set_snap(False)
     onto_mask = Affine2D().scale(scale, -scale).translate(-left, bottom)
-    renderer.draw_path(pen, path, onto_mask, (0, 0, 0, group.opacity))
+    renderer.draw_path(pen, path, onto_mask, None if width else (0, 0, 0, group.opacity))
     mask = Image.fromarray(np.asarray(renderer.buffer_rgba())[..., 3])
     image.paste(group.colour, (left, top, right, bottom), mask)
 
@@ -92,8 +101,15 @@ def _write_pdf(page: Drawing, path: Path, scale: float) -> None:
             interpolation="none",
         )
     for group in page.groups:
-        style = {"facecolor": group.colour, "alpha": group.opacity, "linewidth": 0, "snap": False}
-        axes.add_artist(PathPatch(group.whole, edgecolor="none", **style))
+        face, edge = ("none", group.colour) if group.line else (group.colour, "none")
+        style: dict[str, Any] = {
+            "alpha": group.opacity,
+            "linewidth": 72 * inches * group.line,
+            "snap": False,
+        }
+        if group.line:
+            style |= {"capstyle": "round", "joinstyle": "round"}
+        axes.add_artist(PathPatch(group.whole, facecolor=face, edgecolor=edge, **style))
     axes.set(xlim=(0, page.width), ylim=(page.height, 0))
     title = page.title.encode(errors="replace").decode()
     metadata = {"Title": title, "Creator": SOFTWARE, "CreationDate": None}

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit.edge import with_edges
@@ -19,6 +19,7 @@ from napari_stroke.io.exports.label_images import (
     write_mask,
     write_object,
 )
+from napari_stroke.io.exports.plates import PLATE_DPI, measured_for_plate, plate_caveats
 from napari_stroke.io.exports.tables import write_ids, write_measurements
 from napari_stroke.io.exports.text.epidoc import write_epidoc
 from napari_stroke.io.exports.text.page_xml import write_page_xml
@@ -27,14 +28,20 @@ from napari_stroke.io.nodes.nodes_csv import write_nodes
 from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.scans.pixel_size import check_pixel_size
 from napari_stroke.model import Document, Shape
+from napari_stroke.model.plate import InferredStyle
+from napari_stroke.model.plate.edits import set_style
 from napari_stroke.model.shapes import check_shape
 from napari_stroke.model.text.info import Direction
 from napari_stroke.render.lines import lines_of
 from napari_stroke.render.photograph import Photograph
 from napari_stroke.scan.scan import Scan, as_scan, check_same_grid
 
+if TYPE_CHECKING:
+    from napari_stroke.render.drawing import Drawing
+
 Kind = Literal[
     "facsimile",
+    "plate",
     "overlay",
     "side-by-side",
     "labels",
@@ -55,6 +62,7 @@ _DRAWING, _RASTER = (".png", ".svg", ".pdf"), (".tif", ".tiff", ".ome.tif", ".pn
 # The first kind to list a suffix is the usual one for it. Crops go into a folder.
 SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "facsimile": _DRAWING,
+    "plate": _DRAWING,
     "overlay": _DRAWING,
     "side-by-side": _DRAWING,
     "labels": _RASTER,
@@ -73,6 +81,7 @@ SUFFIXES: dict[Kind, tuple[str, ...]] = {
 # The options that make a difference to each kind.
 OPTIONS: dict[Kind, tuple[str, ...]] = {
     "facsimile": ("shape", "solid", "scale"),
+    "plate": ("shape", "solid", "scale", "caption", "legend", "inferred", "monochrome"),
     "overlay": ("shape", "solid", "scale", "band"),
     "side-by-side": ("shape", "solid", "scale", "band"),
     "labels": ("shape", "by"),
@@ -105,8 +114,12 @@ def export(
     y_up: bool = False,
     shape: Shape = "pen",
     direction: Direction | None = None,
+    caption: str | None = None,
+    legend: bool | None = None,
+    inferred: InferredStyle | None = None,
+    monochrome: bool | None = None,
 ) -> None:
-    """Write a label image, a facsimile, a table, a letter chart or the text, without refitting.
+    """Write a label image, a facsimile, a plate, a table, a chart or the text, without refitting.
 
     Rejected characters are left out. A warning is logged if there are unreviewed suggestions,
     which are included, or strokes that are not restored.
@@ -117,10 +130,11 @@ def export(
     path : str or path-like
         Its suffix picks the format. For "crops" it is a new or empty folder.
     kind : str, optional
-        "facsimile", "overlay", "side-by-side" or "chart" as .png, .svg or .pdf; "labels", "mask",
-        "evidence" or "object" as .tif, .ome.tif or .png; "measurements" or "nodes" as .csv;
-        "geojson"; "crops"; "text" as .txt; or "epidoc" or "page" as .xml. The default is the first
-        of these that has the suffix.
+        "facsimile", "plate", "overlay", "side-by-side" or "chart" as .png, .svg or .pdf;
+        "labels", "mask", "evidence" or "object" as .tif, .ome.tif or .png; "measurements" or
+        "nodes" as .csv; "geojson"; "crops"; "text" as .txt; or "epidoc" or "page" as .xml. The
+        default is the first of these that has the suffix, but "plate" for a drawing of a document
+        that has one.
     scan : array_like or Scan, optional
         For "overlay", "side-by-side" and "crops", and for the object or the ink's edge if the
         document does not hold it yet. By default it is read from the document's files.
@@ -133,7 +147,8 @@ def export(
     solid : bool
         Draw inferred and faint stretches solid, and not in outline or stipple.
     scale : float
-        Enlarges a drawing. At 1, a facsimile as PNG has one pixel for each of the scan's.
+        Enlarges a drawing. At 1, a facsimile as PNG has one pixel for each of the scan's. A
+        plate is printed this much larger, and says so.
     y_up : bool
         Negate y in "geojson", as QGIS needs.
     shape : {"pen", "ink"}
@@ -141,6 +156,10 @@ def export(
     direction : {"rtl", "ltr", "ttb"}, optional
         How "text", "epidoc" and "page" are read. The default is the document's direction, or else
         that of the letters' script.
+    caption : str, optional
+    legend, monochrome : bool, optional
+    inferred : {"outline", "dotted", "grey"}, optional
+        For "plate", in place of what the document says. In monochrome, red ink is grey.
 
     Raises
     ------
@@ -159,18 +178,24 @@ def export(
     """
     documents = list(document) if isinstance(document, Sequence) else [document]
     path = Path(path)
+    asked = {"caption": caption, "legend": legend, "inferred": inferred, "monochrome": monochrome}
+    style = {name: value for name, value in asked.items() if value is not None}
+    is_plate = bool(style) or any(isinstance(d, Document) and d.has_plate for d in documents)
+    kind = "plate" if not kind and is_plate and path.suffix.lower() in _DRAWING else kind
     kind = _checked_kind(kind, path)
     given = {"band": band is not None, "by": by != "character", "scale": scale != 1}
     given["direction"] = direction is not None
+    given |= dict.fromkeys(style, True)
     check_shape(shape)
     _check_options(kind, given | {"solid": solid, "y_up": y_up, "shape": shape != "pen"}, scale)
     _check_documents(documents, kind, scan)
     check_replaceable(path, documents, nodes=kind == "nodes")
     if shape == "ink":
         documents = [_knowing_its_edges(each, scan) for each in documents]
+    documents = [set_style(each, **style) for each in documents]
     first = documents[0]
     match kind:
-        case "facsimile" | "overlay" | "side-by-side" | "chart":
+        case "facsimile" | "plate" | "overlay" | "side-by-side" | "chart":
             _write_drawing(documents, path, kind, scan, band, shape, solid=solid, scale=scale)
         case "labels":
             check_replaceable(ids := path.with_suffix(".ids.csv"), documents)
@@ -214,7 +239,8 @@ def caveats(document: Document, shape: Shape = "pen", kind: Kind | None = None) 
         ),
     }
     counts |= unread if kind in _TEXT_WRITERS else undrawn
-    return [f"{text} ({count:,})." for text, count in counts.items() if count]
+    found = [f"{text} ({count:,})." for text, count in counts.items() if count]
+    return found + (plate_caveats(document) if kind == "plate" else [])
 
 
 def log_caveats(document: Document, shape: Shape = "pen", kind: Kind | None = None) -> None:
@@ -318,21 +344,46 @@ def _write_drawing(
 ) -> None:
     # Matplotlib is slow to import, and only drawings need it.
     from napari_stroke.io.exports.drawings import check_png_size, write_page
-    from napari_stroke.render.chart import chart_page
-    from napari_stroke.render.facsimile import facsimile_page
 
-    if kind == "chart":
-        write_page(chart_page(documents, solid=solid, shape=shape), path, scale)
-        return
     height, width = documents[0].scan.shape
     reduction = math.ceil(math.sqrt(height * width / _MOST_EMBEDDED_PIXELS))
-    if path.suffix.lower() == ".png":
+    is_png = path.suffix.lower() == ".png"
+    if is_png and kind not in ("chart", "plate"):
         check_png_size(width, height, scale)
         reduction = max(int(1 / scale), 1)
-    shown = None if kind == "facsimile" else _photograph(documents[0], scan, band).whole(reduction)
-    beside = kind == "side-by-side"
-    write_page(
-        facsimile_page(documents[0], solid=solid, shape=shape, photograph=shown, beside=beside),
-        path,
-        scale,
+    page = drawn_page(
+        documents, kind, scan, reduction, band=band, shape=shape, solid=solid, scale=scale
     )
+    if kind == "plate":  # which is in millimetres of print, and has been enlarged already
+        scale = PLATE_DPI / 25.4 if is_png else 1
+    write_page(page, path, scale)
+
+
+def drawn_page(
+    documents: list[Document],
+    kind: Kind,
+    scan: Any,
+    reduction: int,
+    *,
+    band: int | None = None,
+    shape: Shape = "pen",
+    solid: bool = False,
+    scale: float = 1.0,
+) -> "Drawing":
+    """What an export of a drawing holds, with any photograph `reduction` times coarser."""
+    from napari_stroke.render.chart import chart_page
+    from napari_stroke.render.facsimile import facsimile_page
+    from napari_stroke.render.plate.page import plate_page
+
+    _check_documents(documents, kind, scan)
+    if shape == "ink":
+        documents = [_knowing_its_edges(each, scan) for each in documents]
+    first = documents[0]
+    if kind == "chart":
+        return chart_page(documents, solid=solid, shape=shape)
+    if kind == "plate":
+        measured = measured_for_plate(first, scan)
+        return plate_page(measured, solid=solid, shape=shape, enlargement=scale)
+    shown = None if kind == "facsimile" else _photograph(first, scan, band).whole(reduction)
+    beside = kind == "side-by-side"
+    return facsimile_page(first, solid=solid, shape=shape, photograph=shown, beside=beside)

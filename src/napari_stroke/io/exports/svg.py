@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from matplotlib.path import Path
 
 from napari_stroke.io.xml_text import xml_text
-from napari_stroke.render.drawing import Drawing, Picture
+from napari_stroke.render.drawing import Drawing, Group, Picture
 
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
 
@@ -32,10 +32,15 @@ def write_svg(page: Drawing, path: FilePath, scale: float) -> None:
     ElementTree.SubElement(root, "rect", paper, id="paper")
     if page.picture:
         ElementTree.SubElement(root, "image", _image_attributes(page.picture))
+    layers = {"": root}
     for group in page.groups:
+        if group.layer not in layers:
+            layer = {"inkscape:groupmode": "layer", "inkscape:label": group.layer}
+            name = "layer-" + group.layer.lower().replace(" ", "-")
+            layers[group.layer] = ElementTree.SubElement(root, "g", layer, id=name)
         title = xml_text(group.title)
         element = ElementTree.SubElement(
-            root, "g", {"id": group.id, "inkscape:label": title, "fill": group.colour}
+            layers[group.layer], "g", {"id": group.id, "inkscape:label": title, **_paint(group)}
         )
         if group.opacity < 1:
             element.set("opacity", _number(group.opacity))
@@ -44,6 +49,13 @@ def write_svg(page: Drawing, path: FilePath, scale: float) -> None:
             ElementTree.SubElement(element, "path", id=name, d=_path_data(shape))
     ElementTree.indent(root)
     ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+
+
+def _paint(group: Group) -> dict[str, str]:
+    if not group.line:
+        return {"fill": group.colour}
+    ends = {"stroke-linecap": "round", "stroke-linejoin": "round"}
+    return {"fill": "none", "stroke": group.colour, "stroke-width": _number(group.line), **ends}
 
 
 def _image_attributes(picture: Picture) -> dict[str, str]:

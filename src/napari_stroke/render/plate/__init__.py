@@ -1,0 +1,1 @@
+"""The plate: the facsimile with rim, damage, line numbers and scale, laid out in millimetres."""
