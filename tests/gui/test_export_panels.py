@@ -44,7 +44,7 @@ def test_every_export_is_in_the_panel(save_as, session, tmp_path):
     for kind, suffixes in SUFFIXES.items():
         save_as(kind, tmp_path / kind if suffixes else tmp_path)
         assert session.messages[-1].startswith("Exported")
-        assert not suffixes or (tmp_path / (kind + suffixes[0])).stat().st_size
+        assert not suffixes or next(tmp_path.glob(f"{kind}.*")).stat().st_size
     save_as("crops", tmp_path)
     assert len(list(tmp_path.glob("* crops*/index.csv"))) == 2
 
@@ -61,6 +61,8 @@ def test_the_panel_gives_the_same_pixels_as_python(panel, save_as, session, tmp_
 
 def test_only_the_options_of_the_chosen_export_show(panel):
     options = panel.solid, panel.scale, panel.band, panel.by, panel.y_up, panel.others
+    assert panel.choice.currentData() == "plate"
+    panel.choice.setCurrentIndex(panel.choice.findData("facsimile"))
     assert [option for option in options if option.isVisible()] == [panel.solid, panel.scale]
     panel.choice.setCurrentIndex(panel.choice.findData("labels"))
     assert [option for option in options if option.isVisible()] == [panel.by]

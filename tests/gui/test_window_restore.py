@@ -10,7 +10,7 @@ from npe2 import PluginManifest
 import napari_stroke as ns
 from napari_stroke.gui.plugin.launch import open_in, show_widget
 from napari_stroke.gui.state import fitter
-from napari_stroke.model import edits
+from napari_stroke.model import Document, edits
 from napari_stroke.samples import load_text
 from tests.gui.hands import BAR, BROKEN, STEM, page_image
 
@@ -56,11 +56,16 @@ def test_a_sample_is_restored_by_one_button_to_the_pixels_of_the_library(hands):
 def test_the_first_window_shows_the_sample_restored_with_nothing_to_recover(
     hands, sample, monkeypatch
 ):
-    monkeypatch.setattr("napari_stroke.gui.plugin.launch.make_ostracon", lambda: sample)
+    opened = sample.scan, Document(sample.info, sample.characters)
+    monkeypatch.setattr("napari_stroke.gui.plugin.launch.sample_plate", lambda: opened)
     open_in(hands.viewer, None)
     hands.settle()
     assert hands.layer("labels").data.max() == 3
+    hands.wait_until(lambda: "plate" in hands.viewer.layers)
+    assert hands.editor.overlays.takes_clicks
     assert not hands.session.unsaved
+    hands.push("Show the plate")
+    assert "plate" not in hands.viewer.layers
 
 
 def test_restoring_again_updates_in_place_and_keeps_later_edits(hands, points):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from napari_stroke.gui.canvas.tools.last_word import Brush, Eraser, VerdictTool, resize_brush
 from napari_stroke.gui.canvas.tools.rim_tool import RimTool
 from napari_stroke.gui.canvas.tools.tool import Tool
+from napari_stroke.gui.plate import tools as plate
 from napari_stroke.gui.state import area_commands, closing, commands, opening
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.text import commands as text
@@ -217,6 +218,35 @@ LINE_EARLIER = _in_line("Line earlier", "Read it before the line before", run=te
 LINE_LATER = _in_line("Line later", "Read it after the next line", run=text.line_later)
 LOST_BEFORE = _in_line("Lost line before", "Add a line that has no ink", run=text.lost_before)
 LOST_AFTER = _in_line("Lost line after", "Add a line that has no ink", run=text.lost_after)
+
+# The plate
+SET_SCALE = tool_action(
+    "Set scale…", "Click two marks on the ruler, and type their distance", plate.ScaleTool
+)
+SET_UPRIGHT = tool_action("Set upright…", "Drag along a line of writing", plate.UprightTool)
+QUARTER_TURN = Action("Turn 90°", "Turn the scan a quarter anticlockwise")
+DRAW_CRACK = tool_action(
+    "Crack…", "Click or drag along a crack. It prints as a fine line", plate.DamageTool.of("crack")
+)
+DRAW_JOIN = tool_action(
+    "Join…",
+    "Click or drag along the join of two pieces. It prints dashed",
+    plate.DamageTool.of("join"),
+)
+DRAW_LOST = tool_action(
+    "Loss…", "Click or drag round lost surface. It prints hatched", plate.DamageTool.of("lost")
+)
+DRAW_STAIN = tool_action(
+    "Stain…", "Click or drag round a stain. It prints stippled", plate.DamageTool.of("stain")
+)
+TAKE_IN_SHAPES = Action("Take in shapes", "From your own Shapes layer: those selected, or all")
+DELETE_DAMAGE = tool_action(
+    "Delete damage…", "Click the line or area to delete", plate.DeleteDamageTool
+)
+RED_INK = tool_action(
+    "Red or black…", "Click a character whose ink has been mistaken", plate.RedInkTool
+)
+PLATE_BESIDE = Action("Show the plate", "Beside the scan. The Export tab writes it")
 
 # Bands and exports
 RANK_BANDS = Action("Rank", "Measure how well each band shows the strokes so far")

@@ -77,6 +77,10 @@ class Camera(QObject):
         camera, step = self._viewer.scene.camera, self.affine[:2, :2] @ offset
         camera.center = (0.0, *(camera.center[-2:] + step[self._canvas_axes()]))
 
+    def show_world(self, corners: Floats) -> None:
+        """Fill the canvas with the box round these positions in the world."""
+        self._viewer.scene.camera.zoom = 0.97 * self._centre_on_world(corners)
+
     def look_at(self, character: Character) -> None:
         """Bring a character to the middle of the canvas, at a size to work on."""
         windows = [stroke.window for stroke in character.strokes]
@@ -89,7 +93,10 @@ class Camera(QObject):
     def _centre_on(self, windows: Sequence[Window]) -> float:
         """Bring the windows to the middle of the canvas, and return the zoom that they fill."""
         corners = np.array(windows)[:, [[0, 1], [0, 3], [2, 1], [2, 3]]].reshape(-1, 2)
-        world = self.to_world(corners - 0.5)[:, self._canvas_axes()]
+        return self._centre_on_world(self.to_world(corners - 0.5))
+
+    def _centre_on_world(self, corners: Floats) -> float:
+        world = corners[:, self._canvas_axes()]
         low, high = world.min(axis=0), world.max(axis=0)
         self._viewer.scene.camera.center = (0.0, *((low + high) / 2))
         return float(np.min(np.array(self._viewer.canvas.size) / np.maximum(high - low, 1e-12)))

@@ -47,6 +47,7 @@ class Overlays(QObject):
         self._resting_characters: list[Character] = []
         self._resting_beside: Strokes = {}
         self._rim = session.document.rim
+        self._plate = session.document.plate
         session.changed.connect(self._draw)
         session.tool_changed.connect(self._on_tool)
         session.previewed.connect(self._preview)
@@ -215,6 +216,8 @@ class Overlays(QObject):
         resting_changed, in_hand = self._find_resting(), self._in_hand()
         if self._rim is not self.session.document.rim:
             self._rim, resting_changed = self.session.document.rim, True
+        if self._plate is not self.session.document.plate:
+            self._plate, resting_changed = self.session.document.plate, True
         for view in self.views:
             if view.in_hand:
                 view.draw(in_hand)

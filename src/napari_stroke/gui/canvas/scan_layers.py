@@ -23,6 +23,7 @@ from napari_stroke.scan.band_names import natural_key
 from napari_stroke.scan.scan import Scan, as_scan, find_row_axis, join_scans
 
 _KEY = "napari-stroke scan"
+VIEW_KEY = "napari-stroke view"  # in the metadata of a layer that is to look at, and no band
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from magicgui.widgets import ComboBox, Container
 from napari.layers import Image, Layer, Points, Shapes
 from qtpy.QtWidgets import QComboBox
 
-from napari_stroke.gui.panels.bands_panel import VIEW_KEY
+from napari_stroke.gui.canvas.scan_layers import VIEW_KEY
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.workspace import Workspace
 from napari_stroke.scan.photographs import telling_words

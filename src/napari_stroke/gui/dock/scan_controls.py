@@ -25,6 +25,7 @@ from napari_stroke.gui.panels.object_panel import ObjectPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
 from napari_stroke.gui.panels.touch_up_panel import TouchUpPanel
+from napari_stroke.gui.plate.panel import PlatePanel
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.text.panel import TextPanel
 from napari_stroke.model import edits
@@ -73,7 +74,7 @@ class ScanControls(QWidget):
         tabs = QTabWidget()
         tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        tabs.setStyleSheet("QTabBar::tab { padding: 3px 4px; min-width: 0 }")
+        tabs.setStyleSheet("QTabBar::tab { padding: 3px 2px; min-width: 0 }")
         similar = Fold("Similar characters", SimilarPanel(session))
         tabs.addTab(_tab(column(self.characters, similar), fill=True), "Characters")
         edit = column(TouchUpPanel(session), EditPanel(session, self._editor.fitter))
@@ -81,7 +82,8 @@ class ScanControls(QWidget):
         tabs.addTab(_tab(SuggestPanel(session)), "Suggest")
         tabs.addTab(_tab(BandsPanel(session)), "Bands")
         tabs.addTab(_tab(TextPanel(self._editor), fill=True), "Text")
-        tabs.addTab(_tab(ExportPanel(session)), "Export")
+        tabs.addTab(_tab(PlatePanel(self._editor)), "Plate")
+        tabs.addTab(_tab(ExportPanel(session), fill=True), "Export")
         return tabs
 
     def _update(self) -> None:

@@ -9,15 +9,13 @@ from qtpy.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from napari_stroke.gui import actions
 from napari_stroke.gui.canvas.scan_display import with_coarse_levels_loaded
-from napari_stroke.gui.canvas.scan_layers import scan_layer_data, show_band
+from napari_stroke.gui.canvas.scan_layers import VIEW_KEY, scan_layer_data, show_band
 from napari_stroke.gui.controls import Button, column, plain_label, plain_tip, row
 from napari_stroke.gui.panels.band_plot import BandPlot
 from napari_stroke.gui.state.session import Session
 from napari_stroke.ink.band_ranking import BandRank, enhanced, rank_bands, sample_ink, single_band
 from napari_stroke.model import edits
 from napari_stroke.scan.scan import Scan
-
-VIEW_KEY = "napari-stroke view"  # in the metadata of a layer that is to look at, and no band
 
 _ENHANCED_LIMITS = (-0.4, 1.5)  # ink is 0 and ground 1
 _ROWS_SHOWN = 8

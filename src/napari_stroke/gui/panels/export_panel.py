@@ -1,6 +1,6 @@
 """The panel that exports the document."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,12 +10,16 @@ from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSpinBox, QWidget
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit.edge import in_shape
 from napari_stroke.gui import actions
-from napari_stroke.gui.controls import Button, column, plain_label, plain_tip
+from napari_stroke.gui.controls import Button, column, plain_label, plain_tip, row
+from napari_stroke.gui.panels.export_preview import ExportPreview
+from napari_stroke.gui.plate.style_form import StyleForm
 from napari_stroke.gui.state.opening import usual_path
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
 from napari_stroke.io.exports.export import OPTIONS, SUFFIXES, Kind, caveats, export
+from napari_stroke.io.exports.preview import Preview, has_preview, preview
 from napari_stroke.io.file_names import safe_name
+from napari_stroke.model import Document
 
 
 class _Choice(NamedTuple):
@@ -25,7 +29,8 @@ class _Choice(NamedTuple):
 
 
 _CHOICES = (
-    _Choice("Facsimile", "facsimile", "Black on white, with inferred stretches in outline."),
+    _Choice("Plate", "plate", ""),
+    _Choice("Facsimile alone", "facsimile", "The writing, on a page the size of the photograph."),
     _Choice("Facsimile over the photograph", "overlay", "In blue, so that the ink shows through."),
     _Choice("Facsimile beside the photograph", "side-by-side", "Both at the same size."),
     _Choice("Text", "text", "The lines, with Leiden signs."),
@@ -55,7 +60,7 @@ _FORMATS = {
 
 
 class ExportPanel(QWidget):
-    """A choice of export, the few options that it has, and one button."""
+    """A choice of export, its preview, the few options that it has, and one button."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -65,8 +70,10 @@ class ExportPanel(QWidget):
 
         self.choice = _combo([(choice.title, choice.kind) for choice in _CHOICES], "What to export")
         self.about = plain_label()
+        self.preview = ExportPreview(session, self._prepare_preview)
+        self.plate_style = StyleForm(session)
         self.shape = _combo([("As the pen", "pen"), ("As the ink's edge", "ink")], "The shape")
-        self.solid = QCheckBox("Draw inferred stretches solid")
+        self.solid = QCheckBox("All solid", toolTip=plain_tip("Faint and inferred stretches too"))
         self.scale = QSpinBox()
         self.scale.setRange(1, 10_000)
         self.scale.setSingleStep(50)
@@ -85,14 +92,28 @@ class ExportPanel(QWidget):
         self.caveats = plain_label()
         self.export_button = Button(session, actions.EXPORT, self._ask_and_export)
 
-        options = self.shape, self.band, self.by, self.y_up, self.solid, self.scale, self.others
-        column(self.choice, self.about, *options, self.caveats, self.export_button, within=self)
-        self.choice.currentIndexChanged.connect(self._preselect_shape)
-        self.choice.currentIndexChanged.connect(self._show_options)
-        self.shape.currentIndexChanged.connect(self._show_caveats)
-        session.changed.connect(self._show_caveats)
-        self._preselect_shape()
-        self._show_options()
+        options = (
+            self.band,
+            self.by,
+            self.y_up,
+            row(self.shape, self.solid),
+            self.scale,
+            self.others,
+        )
+        top = row(self.choice, self.export_button)
+        top.layout().setStretch(0, 1)
+        parts = top, self.about, self.caveats, self.preview, self.plate_style, *options
+        layout = column(*parts, within=self).layout()
+        layout.setStretchFactor(self.preview, 100)
+        layout.addStretch(1)
+        self._previewed = session.document
+        self.choice.currentIndexChanged.connect(self._on_choice)
+        for box in self.shape, self.band:
+            box.currentIndexChanged.connect(self._show_options)
+        self.solid.toggled.connect(self._show_options)
+        self.scale.valueChanged.connect(self._show_options)
+        session.changed.connect(self._on_change)
+        self._on_choice()
 
     @property
     def _kind(self) -> Kind:
@@ -102,13 +123,38 @@ class ExportPanel(QWidget):
         super().showEvent(event)
         self._show_caveats()
 
-    def _preselect_shape(self) -> None:
+    @property
+    def _options(self) -> dict[str, Any]:
+        """Those that this kind takes. How a plate is printed is in the document."""
+        values: dict[str, Any] = {
+            "shape": self.shape.currentData(),
+            "solid": self.solid.isChecked(),
+            "scale": self.scale.value() / 100,
+            "band": self.band.currentData(),
+            "by": self.by.currentData(),
+            "y_up": self.y_up.currentData(),
+        }
+        if self._kind == "plate" and self._session.document.scan.pixel_size:
+            del values["scale"]
+        return {name: values[name] for name in OPTIONS.get(self._kind, ()) if name in values}
+
+    def _on_choice(self) -> None:
         is_drawing = "solid" in OPTIONS.get(self._kind, ())
         self.shape.setCurrentIndex(self.shape.findData("ink" if is_drawing else "pen"))
+        self._show_options()
+
+    def _on_change(self) -> None:
+        if self._session.document is not self._previewed:
+            self._previewed = self._session.document
+            self._show_options()
 
     def _show_options(self) -> None:
-        options = OPTIONS.get(self._kind, ())
-        self.about.setText(_CHOICES[self.choice.currentIndex()].about)
+        options, about = self._options, _CHOICES[self.choice.currentIndex()].about
+        self.about.setText(about)
+        self.about.setVisible(bool(about))
+        self.plate_style.setVisible(self._kind == "plate")
+        self.preview.setVisible(has_preview(self._kind))
+        self.preview.refresh()
         for name in "shape", "solid", "scale", "by", "y_up":
             getattr(self, name).setVisible(name in options)
         self.band.setVisible("band" in options and self._session.scan.band_count > 1)
@@ -119,10 +165,9 @@ class ExportPanel(QWidget):
 
     def _show_caveats(self) -> None:
         if self.isVisible():
+            document, shape = self._session.document, self._options.get("shape", "pen")
             found = (
-                []
-                if self._kind in ("nodes", "object")
-                else caveats(self._session.document, self.shape.currentData(), self._kind)
+                [] if self._kind in ("nodes", "object") else caveats(document, shape, self._kind)
             )
             self.caveats.setText("\n".join(found))
             self.caveats.setVisible(bool(found))
@@ -162,7 +207,7 @@ class ExportPanel(QWidget):
         return path
 
     def _ask_file(self, name: str) -> Path | None:
-        allowed = SUFFIXES[self._kind]
+        allowed = SUFFIXES[self._kind][:: -1 if self._kind == "plate" else 1]  # PDF, for print
         filters = {f"{_FORMATS[s]} (*{s})": s for s in allowed if s in _FORMATS}
         stem = name if self._kind == "geojson" else f"{name}.{self._kind}"
         suggested = self._start_folder() / (stem + allowed[0])
@@ -181,24 +226,31 @@ class ExportPanel(QWidget):
             raise StrokeError(f"{path.name} exists. To replace it, choose it by its full name.")
         return path
 
+    def _sources(self) -> Callable[[], tuple[list[Document], Any]]:
+        """What a thread calls for the documents and the scan, as they are now."""
+        document, scan = self._session.document, self._session.scan
+        others = self._other_documents if self._kind == "chart" else []
+        shape = self._options.get("shape", "pen")
+        return lambda: (
+            [in_shape(scan, document, shape), *map(read_document, others)],
+            None if others else scan,
+        )
+
+    def _prepare_preview(self) -> Callable[[], Preview] | None:
+        kind, options, sources = self._kind, self._options, self._sources()
+
+        def work() -> Preview:
+            documents, scan = sources()
+            return preview(documents, kind, scan, **options)
+
+        return work if has_preview(kind) else None
+
     def _export(self, path: Path) -> None:
-        session, kind = self._session, self._kind
-        document, scan = session.document, session.scan
-        others = self._other_documents if kind == "chart" else []
-        values: dict[str, Any] = {
-            "shape": self.shape.currentData(),
-            "solid": self.solid.isChecked(),
-            "scale": self.scale.value() / 100,
-            "band": self.band.currentData(),
-            "by": self.by.currentData(),
-            "y_up": self.y_up.currentData(),
-        }
-        options = {name: values[name] for name in OPTIONS.get(kind, ()) if name in values}
+        session, kind, options, sources = self._session, self._kind, self._options, self._sources()
 
         def work() -> None:
-            own = in_shape(scan, document, options.get("shape", "pen"))
-            documents = [own, *map(read_document, others)]
-            export(documents, path, kind, scan=None if others else scan, **options)
+            documents, scan = sources()
+            export(documents, path, kind, scan=scan, **options)
 
         session.say(f"Exporting {path.name}…")
         # Quiet, because Cancel could not stop a file that is being written.

@@ -5,15 +5,15 @@ from pathlib import Path
 import napari
 from napari.viewer import Viewer
 
+from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.state.opening import open_files
 from napari_stroke.gui.state.workspace import Workspace
-from napari_stroke.model import Settings
-from napari_stroke.restoration import new_document
-from napari_stroke.samples import make_ostracon
+from napari_stroke.gui.text.panel import TextPanel
+from napari_stroke.samples.plate import sample_plate
 
 
 def view(path: Path | None) -> None:
-    """Show a scan or a document, or with None the sample restored, until the window is closed."""
+    """Show a scan or a document, or with None the sample as a plate, until the window is closed."""
     viewer = napari.Viewer()
     try:
         open_in(viewer, path)
@@ -26,9 +26,9 @@ def view(path: Path | None) -> None:
 def open_in(viewer: Viewer, path: Path | None) -> None:
     workspace = show_widget(viewer)
     if path is None:
-        sample = make_ostracon()
-        scan = sample.scan
-        workspace.add(scan, document=new_document(scan, sample.characters, Settings()))
+        scan, document = sample_plate()
+        workspace.add(scan, document=document).plate_beside.want(True)
+        reveal(workspace.widget.dock.controls[workspace.current].findChild(TextPanel))
     else:
         open_files(workspace, [path])
 

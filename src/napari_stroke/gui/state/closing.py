@@ -10,6 +10,7 @@ from napari_stroke.gui import dialogs
 from napari_stroke.gui.state import opening
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.workspace import Workspace
+from napari_stroke.model import Document
 
 _SAVE, _DONT_SAVE = QMessageBox.StandardButton.Save, QMessageBox.StandardButton.Discard
 
@@ -55,7 +56,11 @@ class ClosingGuard(QObject):
 def _unsaved(editors: Sequence[Editor]) -> list[Editor]:
     """Those with something to lose. A setting on a scan with no strokes and no file is nothing."""
     edited = ((e, e.session.document) for e in editors if e.session.unsaved)
-    return [e for e, d in edited if d.characters or d.object.corrections or e.session.path]
+    return [e for e, d in edited if d.characters or _is_drawn_on(d) or e.session.path]
+
+
+def _is_drawn_on(document: Document) -> bool:
+    return bool(document.object.corrections or document.plate.damage)
 
 
 def _may_close(workspace: Workspace, editors: Sequence[Editor]) -> bool:

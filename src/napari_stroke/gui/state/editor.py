@@ -7,6 +7,9 @@ from napari.layers import Layer
 from napari_stroke.gui.canvas.band_contrast import BandContrast
 from napari_stroke.gui.canvas.overlays import Overlays
 from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
+from napari_stroke.gui.plate.beside import PlateBeside
+from napari_stroke.gui.plate.red_ink import RedInkSearch
+from napari_stroke.gui.plate.upright_view import UprightView
 from napari_stroke.gui.state.fitter import Fitter
 from napari_stroke.gui.state.inspector import Inspector
 from napari_stroke.gui.state.object_search import ObjectSearch
@@ -29,6 +32,9 @@ class Editor:
         self._contrast = BandContrast(session)
         self.autosave = Autosave(session)
         self._links: WeakKeyDictionary[Layer, LayerLink] = WeakKeyDictionary()
+        self.plate_beside = PlateBeside(session)
+        self._upright = UprightView(session, lambda: self.companions)
+        self._red_ink = RedInkSearch(session)
 
     @property
     def layers(self) -> list[Layer]:
@@ -38,8 +44,9 @@ class Editor:
 
     @property
     def companions(self) -> list[Layer]:
-        """Other layers that go with this scan: its band view, and nodes restored on it."""
-        return [layer for layer in (self.session.band_view, *self._links) if layer is not None]
+        """Other layers that go with this scan: its band view, plate, and nodes restored on it."""
+        layers = (self.session.band_view, self.plate_beside.layer, *self._links)
+        return [layer for layer in layers if layer is not None]
 
     def restore(self, layer: Layer | None) -> None:
         """Restore a user's layer of nodes with the present settings, and any unfitted stroke."""
@@ -83,4 +90,6 @@ class Editor:
         """Stop all work. What is unsaved is left for recovery."""
         self.session.jobs.close()
         self._contrast.close()
+        self._upright.close()
+        self.plate_beside.close()
         self.autosave.close()

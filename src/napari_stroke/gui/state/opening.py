@@ -56,7 +56,9 @@ def open_document(workspace: Workspace, path: Path) -> Editor:
             else:  # another program may have written it since
                 if not document.object.searched and (known := session.document.object).searched:
                     document = set_found_object(document, known.found)
-                session.commit(replace(document, scan=session.document.scan), "Open")
+                size, rotation = document.scan.pixel_size, document.scan.rotation
+                info = replace(session.document.scan, pixel_size=size, rotation=rotation)
+                session.commit(replace(document, scan=info), "Open")
                 session.mark_saved(path)
             return editor
     editor = _show(workspace, document, path.parent)
@@ -135,6 +137,7 @@ def _show(workspace: Workspace, document: Document, folder: Path) -> Editor:
     scan = scan_from_layers(layers) if layers else _find_scan(document, folder)
     changed = has_changed(document, scan)
     info = replace(scan.info, name=document.scan.name, pixel_size=document.scan.pixel_size)
+    info = replace(info, rotation=document.scan.rotation)
     settings = document.settings
     if settings.bands and max(settings.bands) >= scan.band_count:
         settings = replace(settings, bands=None)

@@ -12,6 +12,7 @@ from napari_stroke.gui.canvas.layers.paths import (
     rim_paths,
     stroke_paths,
 )
+from napari_stroke.gui.plate.shown import PlateMarks
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Area, Floats, Rim, Stroke, Window
 
@@ -20,13 +21,14 @@ _RIM = 0  # in place of the id of a stroke or a character
 
 
 class OutlineView(LayerView):
-    """The strokes and the rim, with `stroke`, `character` and `part` as features."""
+    """The strokes, the rim and the damage, with `stroke`, `character` and `part` as features."""
 
     name = "outlines"
 
     def make_layer(self) -> Shapes:
         self._drawn: Strokes = {}
         self._rim: Rim | None = None
+        self._marks = PlateMarks()
         self._rim_width = 0.0
         self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
         return Shapes(ndim=2, opacity=1)
@@ -36,8 +38,8 @@ class OutlineView(LayerView):
         self.session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
 
     def _on_zoom(self, _event: object) -> None:
-        if self._rim and self._rim_width != self._fine_width():
-            self._rim = None
+        if (self._rim or any(self._marks)) and self._rim_width != self._fine_width():
+            self._rim, self._marks = None, PlateMarks()
             self.draw(self._drawn)
 
     def _fine_width(self) -> float:
@@ -49,13 +51,15 @@ class OutlineView(LayerView):
             return
         same = {i for i, shown in strokes.items() if _look(self._drawn.get(i)) == _look(shown)}
         rim = self.session.document.rim
-        same |= {_RIM} if rim is self._rim else set()
+        marks = PlateMarks.of(self.session.document)
+        same |= {_RIM} if rim is self._rim and marks == self._marks else set()
         gone = [k for k, (stroke_id, _) in enumerate(self._rows) if stroke_id not in same]
         new = [(i, p) for i, s in strokes.items() if i not in same for p in stroke_paths(s)]
         if _RIM not in same:
             self._rim_width = self._fine_width()
             new += [(_RIM, path) for path in rim_paths(rim, self._rim_width)]
-        self._drawn, self._rim = strokes, rim
+            new += [(_RIM, path) for path in marks.paths(1.5 * self._rim_width)]
+        self._drawn, self._rim, self._marks = strokes, rim, marks
         if not gone and not new:
             return
         self._rows = [row for row in self._rows if row[0] in same]

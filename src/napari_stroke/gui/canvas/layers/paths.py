@@ -41,7 +41,7 @@ def stroke_paths(shown: Shown, *, skeleton: bool = False) -> list[Path]:
     """A stroke's outline, a pattern where it is not seen, and a line along the user's verdicts."""
     stroke, colour = shown.stroke, _COLOURS.get(shown.status, SEEN_COLOUR)
     if (fit := stroke.fit) is None:
-        return _drawable([Path("nodes", stroke.points, colour, 0.5)])
+        return drawable([Path("nodes", stroke.points, colour, 0.5)])
     radius = max(float(fit.spline.control[:, 2].mean()), 0.5)
     width = 0.1 * 1.3 ** round(np.log(radius + 1) / np.log(1.3))  # in steps: restyling is slow
     area = stroke_area(stroke, shown.shape, max(0.15, 0.03 * radius))
@@ -61,7 +61,7 @@ def stroke_paths(shown: Shown, *, skeleton: bool = False) -> list[Path]:
         if stretch.declared:
             line = _hatching(discs, lengths, (first, last), radius, 0)
             paths.append(Path("declared", line, "black", width))
-    return _drawable(paths)
+    return drawable(paths)
 
 
 def missed_paths(pieces: list[Area]) -> list[Path]:
@@ -73,7 +73,7 @@ def missed_paths(pieces: list[Area]) -> list[Path]:
         plus = [centre + np.outer([-arm, arm], axis) for axis in np.eye(2)]
         paths += [Path("missed", line, MISSED_COLOUR, arm / 3) for line in plus]
         paths += [Path("missed", ring, MISSED_COLOUR, arm / 6) for ring in piece.rings]
-    return _drawable(paths)
+    return drawable(paths)
 
 
 def box_round(character: Character) -> Window:
@@ -84,11 +84,11 @@ def box_round(character: Character) -> Window:
 
 
 def rim_paths(rim: Rim | None, width: float) -> list[Path]:
-    return _drawable([Path("rim", ring, RIM_COLOUR, width) for ring in (rim.rings if rim else ())])
+    return drawable([Path("rim", ring, RIM_COLOUR, width) for ring in (rim.rings if rim else ())])
 
 
 def plain_paths(lines: list[Floats], width: float) -> list[Path]:
-    return _drawable([Path("sketch", line, SEEN_COLOUR, width) for line in lines])
+    return drawable([Path("sketch", line, SEEN_COLOUR, width) for line in lines])
 
 
 def _hatching(
@@ -106,7 +106,7 @@ def _hatching(
     return np.column_stack([points.real, points.imag])
 
 
-def _drawable(paths: list[Path]) -> list[Path]:
+def drawable(paths: list[Path]) -> list[Path]:
     """The paths without vertices that repeat in napari's 32-bit floats."""
     kept = []
     for path in paths:

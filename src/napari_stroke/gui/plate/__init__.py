@@ -1,0 +1,1 @@
+"""The plate in the window: its tab, its tools, and how it shows on the canvas."""
