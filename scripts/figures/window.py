@@ -13,6 +13,7 @@ from PIL import Image
 from qtpy.QtCore import QRect
 from qtpy.QtTest import QTest
 
+from napari_stroke.gui.panels.export_preview import ExportPreview
 from napari_stroke.gui.plugin import launch
 from napari_stroke.gui.state import recovery
 from napari_stroke.samples import make_ostracon
@@ -45,8 +46,7 @@ def look_at(hands, characters, zoom):
 def front_page(hands):
     launch.open_in(hands.viewer, None)
     hands.settle()
-    look_at(hands, hands.document.characters[12:38], 1.3)
-    hands.viewer.scene.camera.center = np.add(hands.viewer.scene.camera.center, (0, 0, -130))
+    hands.wait_until(lambda: "plate" in hands.viewer.layers)
     shoot(hands, "window.png", whole=True)
     hands.viewer.layers.clear()
 
@@ -94,12 +94,15 @@ def tutorial(hands):
     hands.dock.recovery.work.discard()
     hands.viewer.theme = "light"
     launch.open_in(hands.viewer, None)
+    hands.editor.plate_beside.want(False)
+    hands.controls.tabs.setCurrentIndex(0)
     hands.settle()
     hands.press("N")
     shoot(hands, "tutorial-review.jpg")
     hands.press("Q", "Shift+H")
     hands.viewer.reset_view()
     hands.controls.tabs.setCurrentIndex(hands.controls.tabs.count() - 1)
+    hands.wait_until(lambda: hands.controls.findChild(ExportPreview).redrawing.idle)
     shoot(hands, "tutorial-facsimile.jpg")
     hands.viewer.theme = "dark"
 
