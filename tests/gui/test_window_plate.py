@@ -68,6 +68,9 @@ def test_upright_turns_the_view_and_naparis_turn_is_taken_in(hands):
     assert lost.area.geometry.bounds == pytest.approx((20, 20, 60, 80), abs=0.5)
     assert lost.area.area == pytest.approx(np.pi * 600, rel=0.02)
     assert not own.visible
+    own.visible = True
+    hands.controls.findChild(PlatePanel).shapes.actions()[4].trigger()
+    assert hands.document.rim.area == pytest.approx(lost.area.area, rel=0.01)
 
     before = hands.document.scan.rotation
     image.rotate = 20

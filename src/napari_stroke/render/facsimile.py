@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import shapely
 from matplotlib.path import Path
 from PIL import Image
@@ -22,7 +21,7 @@ from napari_stroke.render.drawing import (
 from napari_stroke.render.lettering import text_path
 from napari_stroke.render.measurements import usual_radius
 from napari_stroke.render.outlines import polygons
-from napari_stroke.render.plate.marks import RED, RED_AS_GREY
+from napari_stroke.render.plate.marks import RED, RED_AS_GREY, lattice_in
 from napari_stroke.render.upright import upright_character, upright_shape
 
 # In pen radii.
@@ -115,15 +114,8 @@ def stroke_paths(
 
 def stipple(area: shapely.Geometry, pen: float) -> shapely.MultiPolygon:
     """Dots that fill `area`. They lie on one lattice, so crossing strokes share theirs."""
-    steps = _DOT_SPACING * pen * np.array([math.sqrt(3) / 2, 1])
-    centres = [np.empty((0, 2))]
-    for part in polygons(area):
-        low, high = np.floor(np.reshape(part.bounds, (2, 2)) / steps)
-        rows, columns = np.mgrid[low[0] : high[0] + 1, low[1] - 1 : high[1] + 1]
-        lattice = np.column_stack([rows.ravel(), (columns + rows % 2 / 2).ravel()]) * steps
-        inside = lattice[shapely.contains_xy(part, *lattice.T)]
-        centres.append(inside if len(inside) else shapely.get_coordinates(part.point_on_surface()))
-    dots = shapely.buffer(shapely.points(np.vstack(centres)), _DOT * pen, quad_segs=4)
+    centres = lattice_in(area, _DOT_SPACING * pen)
+    dots = shapely.buffer(shapely.points(centres), _DOT * pen, quad_segs=4)
     return shapely.MultiPolygon(polygons(shapely.union_all(dots)))
 
 

@@ -47,7 +47,11 @@ def dots(centres: Floats) -> Path:
 
 
 def stippled(area: shapely.Geometry, step: float) -> Path:
-    """Dots `step` apart that fill `area`, and at least one on each piece of it."""
+    return dots(lattice_in(area, step))
+
+
+def lattice_in(area: shapely.Geometry, step: float) -> Floats:
+    """Points `step` apart that fill `area`, and at least one on each piece of it."""
     steps = step * np.array([math.sqrt(3) / 2, 1])
     centres = [np.empty((0, 2))]
     for part in polygons(area):
@@ -56,7 +60,7 @@ def stippled(area: shapely.Geometry, step: float) -> Path:
         lattice = np.column_stack([rows.ravel(), (columns + rows % 2 / 2).ravel()]) * steps
         inside = lattice[shapely.contains_xy(part, *lattice.T)]
         centres.append(inside if len(inside) else shapely.get_coordinates(part.point_on_surface()))
-    return dots(np.vstack(centres))
+    return np.vstack(centres)
 
 
 def dotted(geometry: shapely.Geometry) -> Path:
