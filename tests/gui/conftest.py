@@ -19,11 +19,16 @@ os.environ.update(dict.fromkeys(["XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Two windows on one display would take the keyboard from each other."""
+def pytest_collection_modifyitems(config, items):
+    """Two windows on one display would take the keyboard from each other.
+
+    With Xvfb each process has a display of its own, and the files are shared out among them.
+    """
+    has_own_display = getattr(config.pluginmanager.get_plugin("xvfb"), "xvfb_instance", None)
     for item in items:
         if item.path.parent == Path(__file__).parent:
-            item.add_marker(pytest.mark.xdist_group("window"))
+            group = item.path.stem if has_own_display else "window"
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(scope="session")
