@@ -11,7 +11,8 @@ from napari_stroke.gui import actions
 from napari_stroke.gui.panels.export_panel import ExportPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.io.document.document_file import write_document
-from napari_stroke.io.exports.export import SUFFIXES, export
+from napari_stroke.io.exports.export import export
+from napari_stroke.io.exports.kinds import SUFFIXES
 from napari_stroke.model import edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.samples import make_ostracon

@@ -8,7 +8,7 @@ import typer
 from napari_stroke.cli import options
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
-from napari_stroke.io.exports.export import log_caveats
+from napari_stroke.io.exports.caveats import log_caveats
 from napari_stroke.io.exports.tables import write_distances
 from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.reading import one_line

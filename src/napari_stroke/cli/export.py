@@ -11,7 +11,8 @@ from napari_stroke.cli import options
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.document.document_file import read_document
 from napari_stroke.io.document.scan_reference import open_scan
-from napari_stroke.io.exports.export import OPTIONS, SUFFIXES, Kind, export
+from napari_stroke.io.exports.export import export
+from napari_stroke.io.exports.kinds import OPTIONS, SUFFIXES, Kind
 from napari_stroke.io.reading import one_line
 
 

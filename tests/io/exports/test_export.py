@@ -12,7 +12,8 @@ import tifffile
 from PIL import Image
 
 from napari_stroke import StrokeError, read_nodes, read_scan
-from napari_stroke.io.exports.export import OPTIONS, SUFFIXES, export
+from napari_stroke.io.exports.export import export
+from napari_stroke.io.exports.kinds import OPTIONS, SUFFIXES
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.model import Fit
 from tests.drawn import AWKWARD_LETTERS, awkward_inscription, bar, document_of, inscription

@@ -16,7 +16,9 @@ from napari_stroke.gui.plate.style_form import StyleForm
 from napari_stroke.gui.state.opening import usual_path
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
-from napari_stroke.io.exports.export import OPTIONS, SUFFIXES, Kind, caveats, export
+from napari_stroke.io.exports.caveats import caveats
+from napari_stroke.io.exports.export import export
+from napari_stroke.io.exports.kinds import OPTIONS, SUFFIXES, Kind
 from napari_stroke.io.exports.preview import Preview, has_preview, preview
 from napari_stroke.io.file_names import safe_name
 from napari_stroke.model import Document

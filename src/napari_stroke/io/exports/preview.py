@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from PIL import Image
 
-from napari_stroke.io.exports.export import SUFFIXES, Kind, drawn_page, export
+from napari_stroke.io.exports.export import drawn_page, export
+from napari_stroke.io.exports.kinds import SUFFIXES, Kind
 from napari_stroke.model import Document
 
 SIDE = 1800  # pixels along a picture's longer side
