@@ -182,6 +182,7 @@ class Dock(QWidget):
                 session.tool_changed,
                 editor.overlays.changed,
                 self.controls[editor].characters.typing_changed,
+                self.controls[editor].text.lines.changed,
             ):
                 signal.connect(self._update)
             session.jobs.changed.connect(self._on_jobs)
@@ -224,10 +225,10 @@ class Dock(QWidget):
     def _update(self, *_: Any) -> None:
         editor = self.workspace.current
         has_image, has_nodes = bool(self.pickers.scan.choices), bool(self.pickers.nodes.choices)
-        is_typing = editor in self.controls and self.controls[editor].characters.is_typing
+        typing_hint = self.controls[editor].typing_hint if editor in self.controls else None
         self.document_offer.follow(editor or self.pickers.scan.value)
         self.hint.setText(
-            hint(editor, is_warm=self.workspace.jobs.idle, is_typing=is_typing)
+            typing_hint or hint(editor, is_warm=self.workspace.jobs.idle)
             if editor
             else hint_before_start(
                 has_image=has_image,

@@ -28,11 +28,9 @@ def hint_before_start(
     return "Press Start, then click or draw along a stroke."
 
 
-def hint(editor: Editor, *, is_warm: bool, is_typing: bool) -> str:
+def hint(editor: Editor, *, is_warm: bool) -> str:
     session, overlays = editor.session, editor.overlays
     selection, stroke, character = session.selection, session.stroke, session.character
-    if is_typing:
-        return "Type the character's letter, then press Enter."
     if overlays.hidden:
         return "This is the bare scan. Press H to see your work again."
     if not session.camera.is_face_on:

@@ -52,7 +52,10 @@ class ScanControls(QWidget):
         self.characters = CharactersPanel(session)
         self.diagnostics = DiagnosticsPanel(session)
         self.object = ObjectPanel(editor)
+        self.text = TextPanel(editor)
         self.tabs = self._make_tabs()
+        # A tool would go on taking clicks with its button out of sight.
+        self.tabs.currentChanged.connect(self._put_tool_away)
         loop = actions.END_STROKE, actions.END_CHARACTER, actions.UNDO, actions.REDO
         ways = row(buttons(session, actions.CLICK, actions.DRAW), self.follow)
         ways.layout().setStretch(0, 1)
@@ -68,6 +71,15 @@ class ScanControls(QWidget):
         overlays.changed.connect(self._update)
         self._update()
 
+    @property
+    def typing_hint(self) -> str | None:
+        """What to do in the field that has the keys, if one has."""
+        if self.characters.is_typing:
+            return "Type the character's letter, then press Enter."
+        if self.text.lines.is_typing and not self._editor.session.tool:
+            return "Type the line, a sign for each character, and press Enter. Esc leaves it."
+        return None
+
     def _make_tabs(self) -> QTabWidget:
         session = self._editor.session
         diagnostics = Fold("Diagnostics", self.diagnostics)
@@ -81,7 +93,7 @@ class ScanControls(QWidget):
         tabs.addTab(_tab(column(edit, Fold("Object", self.object), diagnostics)), "Edit")
         tabs.addTab(_tab(SuggestPanel(session)), "Suggest")
         tabs.addTab(_tab(BandsPanel(session)), "Bands")
-        tabs.addTab(_tab(TextPanel(self._editor), fill=True), "Text")
+        tabs.addTab(_tab(self.text, fill=True), "Text")
         tabs.addTab(_tab(PlatePanel(self._editor)), "Plate")
         tabs.addTab(_tab(ExportPanel(session), fill=True), "Export")
         return tabs
@@ -94,6 +106,10 @@ class ScanControls(QWidget):
         is_any_on = any(button.isChecked() for button in self._views.findChildren(Button))
         self._views.setVisible(bool(session.document.characters) or is_any_on)
         self.follow.setChecked(session.document.settings.trace)
+
+    def _put_tool_away(self) -> None:
+        if self._editor.session.tool:
+            self._editor.session.use(None)
 
     def _toggle_facsimile(self) -> None:
         overlays = self._editor.overlays

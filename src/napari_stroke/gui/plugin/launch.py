@@ -8,7 +8,6 @@ from napari.viewer import Viewer
 from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.state.opening import open_files
 from napari_stroke.gui.state.workspace import Workspace
-from napari_stroke.gui.text.panel import TextPanel
 from napari_stroke.samples.plate import sample_plate
 
 
@@ -28,7 +27,7 @@ def open_in(viewer: Viewer, path: Path | None) -> None:
     if path is None:
         scan, document = sample_plate()
         workspace.add(scan, document=document).plate_beside.want(True)
-        reveal(workspace.widget.dock.controls[workspace.current].findChild(TextPanel))
+        reveal(workspace.widget.dock.controls[workspace.current].text)
     else:
         open_files(workspace, [path])
 

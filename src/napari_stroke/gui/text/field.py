@@ -29,6 +29,7 @@ class LineField(QLineEdit):
     """
 
     entered = Signal(bool)  # the user is done with it: by Enter, or else by leaving
+    focused = Signal()
     undone = Signal(bool)  # Undo (True) or Redo was pressed, with nothing typed here to take back
 
     def __init__(self, document: Document, line: Line, lost: tuple[Side, int] | None) -> None:
@@ -120,6 +121,10 @@ class LineField(QLineEdit):
         else:
             super().keyPressEvent(event)
         event.accept()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self.focused.emit()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         with QSignalBlocker(self):  # Qt finishes the editing even when another window is chosen

@@ -50,6 +50,10 @@ class LineFields(QWidget):
         holding = (f for f in self.fields if not f.lost and set(self.chosen[:1]) & set(f.line.ids))
         return next(focused, None) or next(holding, None)
 
+    @property
+    def is_typing(self) -> bool:
+        return any(field.hasFocus() for field in self.fields)
+
     def follow(self) -> None:
         """Show the session's document and selection."""
         session = self._session
@@ -124,6 +128,7 @@ class LineFields(QWidget):
     ) -> LineField:
         field = LineField(document, line, lost)
         field.entered.connect(partial(self.enter, field))
+        field.focused.connect(self._announce)
         field.undone.connect(self._on_undo)
         for signal in field.selectionChanged, field.cursorPositionChanged, field.textEdited:
             signal.connect(partial(self._on_cursor, field))
