@@ -9,7 +9,7 @@ from qtpy.QtCore import QObject, QTimer
 
 from napari_stroke.gui.canvas.scan_layers import plane_affine
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Floats
+from napari_stroke.model import Floats, Window
 from napari_stroke.model.plate.edits import set_rotation
 from napari_stroke.render.upright import rotation_matrix, upright_matrix
 
@@ -65,11 +65,12 @@ class UprightView(QObject):
             self._turn_view()
 
     def _turn_view(self) -> None:
-        """About the middle of the canvas. The user's layers come along, or they would miss."""
+        """About the part on view. The user's layers come along, or they would miss."""
         session, before = self._session, self._session.camera.affine
         turn = rotation_matrix(-_angle(self._askew()))
-        middle = session.camera.to_scan(session.viewer.scene.camera.center)
-        pivot = session.camera.to_world(middle.clip(0, session.scan.shape))
+        on_view = session.camera.window_on_view()
+        part = Window.whole(session.scan.shape) if on_view.is_empty else on_view
+        pivot = session.camera.to_world(np.reshape(part, (2, 2)).mean(axis=0))
         others = [
             layer
             for layer in session.viewer.layers

@@ -1,13 +1,17 @@
 """The layer that shows each character's letter."""
 
+import unicodedata
+
 import numpy as np
 from napari.layers import Points
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Strokes
 from napari_stroke.gui.canvas.layers.paths import box_round
 from napari_stroke.model import Character, Window
+from napari_stroke.model.text.scripts import direction_of
 
 _LONGEST = 12  # signs of a letter that are shown
+_MIRRORED = str.maketrans("()[]{}<>⟨⟩⟦⟧", ")(][}{><⟩⟨⟧⟦")
 
 
 class LetterView(LayerView):
@@ -28,13 +32,22 @@ class LetterView(LayerView):
         super().add_to_viewer()
         self.session.viewer.scene.camera.events.zoom.connect(self._lay_out)
 
+    def place(self, _event: object = None) -> None:
+        super().place()
+        if self._lettered:  # a turn makes another side the upper one
+            self._find_places()
+
     def draw(self, _strokes: Strokes) -> None:
         lettered = [character for character in self.session.document.kept if character.letter]
         if lettered != self._lettered:
-            shown = [(c.letter[:_LONGEST], self._top(c)) for c in lettered]
-            is_new, self._lettered, self._shown = shown != self._shown, lettered, shown
-            if is_new:
-                self._lay_out()
+            self._lettered = lettered
+            self._find_places()
+
+    def _find_places(self) -> None:
+        shown = [(_from_the_left(c.letter[:_LONGEST]), self._top(c)) for c in self._lettered]
+        if shown != self._shown:
+            self._shown = shown
+            self._lay_out()
 
     def _top(self, character: Character) -> tuple[float, ...]:
         """The middle of its upper side as the scan is shown, which may be turned."""
@@ -55,3 +68,20 @@ class LetterView(LayerView):
             if self._shown:
                 layer.size = 26 * camera.screen_pixel
                 layer.text.string = {"array": [letter for letter, _ in self._shown]}
+
+
+def _from_the_left(letter: str) -> str:
+    """Its signs in the order in which they stand, since napari sets all text from left to right."""
+    if direction_of(letter) != "rtl":
+        return letter
+    runs: list[str] = []  # each keeps its order: a sign with its points, a number, a Latin word
+    was_forward = False
+    for sign in letter.translate(_MIRRORED):
+        kind = unicodedata.bidirectional(sign)
+        is_forward = was_forward if kind == "NSM" else kind in ("L", "EN", "AN")
+        if runs and (kind == "NSM" or (is_forward and was_forward)):
+            runs[-1] += sign
+        else:
+            runs.append(sign)
+        was_forward = is_forward
+    return "".join(reversed(runs))
