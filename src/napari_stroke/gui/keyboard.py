@@ -43,22 +43,25 @@ class Keyboard(QObject):
             return False
         self._is_typing |= _takes_text(watched)
         editor, key = self._workspace.current, key_name(event)
-        if editor is None or key not in BY_KEY or not self._is_ours(key, watched):
+        if editor is None or key not in BY_KEY:
+            return False
+        ends_tool = key == "Esc" and editor.session.tool is not None  # even from the tool's field
+        if not self._is_ours(key, watched, is_typed=self._is_typing and not ends_tool):
             return False
         event.accept()
         if event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
-            if key == "Esc" and editor.session.tool:
+            if ends_tool:
                 editor.session.use(None)
             else:
                 self._press(BY_KEY[key])
         return True
 
-    def _is_ours(self, key: str, watched: QWidget) -> bool:
+    def _is_ours(self, key: str, watched: QWidget, *, is_typed: bool) -> bool:
         window, active = watched.window(), self._workspace.viewer.layers.selection.active
         if isinstance(window, QDockWidget):  # a floating one
             window = window.parentWidget()
         is_users = isinstance(active, Labels | Shapes) and not self._workspace.owner_of(active)
-        is_theirs = self._is_typing or (key in SHARED_KEYS and is_users)
+        is_theirs = is_typed or (key in SHARED_KEYS and is_users)
         return window is self._workspace.window and (key in OVERRIDING_KEYS or not is_theirs)
 
 

@@ -36,7 +36,7 @@ class PlatePanel(QWidget):
         session = editor.session
         self._marks: Floats = np.zeros((2, 2))
         self.size_label, self.red_label = plain_label(), plain_label()
-        self.distance = QLineEdit(placeholderText="Their distance, such as 5 cm. Then Enter")
+        self.distance = QLineEdit(placeholderText="Such as 5 cm, then Enter")
         self.distance.returnPressed.connect(self._on_distance)
         self.distance.hide()
         self.rotation = QDoubleSpinBox(minimum=-180, maximum=180, decimals=1, suffix="°")
@@ -60,9 +60,12 @@ class PlatePanel(QWidget):
 
         quarter = Button(session, actions.QUARTER_TURN, self._turn_a_quarter)
         drawing = actions.DRAW_CRACK, actions.DRAW_JOIN, actions.DRAW_LOST, actions.DRAW_STAIN
+        # The field takes the label's place, so that no button shifts.
+        scale = row(Button(session, actions.SET_SCALE), self.size_label, self.distance)
+        for index in range(3):
+            scale.layout().setStretch(index, 1)
         column(
-            row(Button(session, actions.SET_SCALE), self.size_label),
-            self.distance,
+            scale,
             row(Button(session, actions.SET_UPRIGHT), self.rotation, quarter),
             buttons(session, *drawing),
             self.follow,
@@ -90,6 +93,7 @@ class PlatePanel(QWidget):
     def _on_tool(self) -> None:
         self.distance.clearFocus()
         self.distance.hide()
+        self.size_label.show()
         if self._had_tool:
             self._session.sketched.emit([])
         self._had_tool = isinstance(self._session.tool, tools.ScaleTool | tools.DamageTool)
@@ -103,6 +107,7 @@ class PlatePanel(QWidget):
 
     def _ask_distance(self, marks: Floats) -> None:
         self._marks = marks
+        self.size_label.hide()
         self.distance.show()
         self.distance.selectAll()
         self.distance.setFocus()
