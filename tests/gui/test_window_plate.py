@@ -5,6 +5,7 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
 from napari_stroke.errors import StrokeError
+from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.panels.export_panel import ExportPanel
 from napari_stroke.gui.plate.panel import PlatePanel, millimetres
 from napari_stroke.gui.plate.red_ink import RedInkSearch
@@ -108,3 +109,26 @@ def test_the_export_tab_previews_what_is_chosen(started):
         shown.picture.image.format()
     )
     hands.press("Esc")
+
+
+def test_esc_or_another_tab_puts_the_scale_tool_away(started):
+    hands, panel = started, started.controls.findChild(PlatePanel)
+    hands.push("Set scale")
+    place = panel.beside.pos()
+    hands.click((20, 20), (20, 220))
+    assert (panel.distance.hasFocus(), panel.beside.pos()) == (True, place)
+    hands.press("Esc")
+    assert (hands.session.tool, panel.distance.isVisible()) == (None, False)
+    hands.push("Set scale")
+    hands.controls.tabs.setCurrentIndex(0)
+    assert hands.session.tool is None
+
+
+def test_a_preview_leaves_its_warnings_to_the_export(started):
+    started.draw(BAR)
+    panel = started.controls.findChild(ExportPanel)
+    reveal(panel)
+    panel.choice.setCurrentIndex(panel.choice.findData("epidoc"))
+    started.wait_until(lambda: panel.preview.text.isVisible())
+    panel.choice.setCurrentIndex(0)
+    assert "no letter" not in started.message

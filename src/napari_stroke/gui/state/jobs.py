@@ -25,6 +25,7 @@ class Job:
     quiet: bool
     done: Callable[[Any], None]
     stopped: Callable[[Exception | None], None] | None
+    warns: bool
     progress: float | None = None
     wanted: bool = True
     warnings: list[str] = field(default_factory=list)
@@ -73,6 +74,7 @@ class Jobs(QObject):
         done: Callable[[Any], None],
         *,
         quiet: bool = False,
+        warns: bool = True,
         stopped: Callable[[Exception | None], None] | None = None,
     ) -> None:
         """Call `work` in a thread worker, then `done` with its result on the GUI thread.
@@ -88,6 +90,8 @@ class Jobs(QObject):
             Never called for a job that was cancelled.
         quiet : bool
             Show no progress bar, and ignore the Cancel button.
+        warns : bool
+            Whether the warnings that the work logs are told.
         stopped : callable, optional
             Called in place of `done`, with the exception or with None after Cancel. By default
             an exception is shown to the user.
@@ -100,7 +104,7 @@ class Jobs(QObject):
         if self._pool.activeThreadCount() == 0:
             self._workers.clear()  # a worker may be freed only after its thread has let go of it
         number = next(self._numbers)
-        self._jobs[number] = job = Job(label, quiet, done, stopped)
+        self._jobs[number] = job = Job(label, quiet, done, stopped, warns)
         worker = GeneratorWorker(self._carry_out, number, job, work)
         worker.setAutoDelete(False)
         self._workers.append(worker)
@@ -157,7 +161,7 @@ class Jobs(QObject):
         job = self._jobs.pop(number, None)
         if job and job.wanted:
             try:
-                with self._reporter.adding(job.warnings):
+                with self._reporter.adding(job.warnings if job.warns else ()):
                     if error is None:
                         job.done(result)
                     else:

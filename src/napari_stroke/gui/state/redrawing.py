@@ -47,7 +47,9 @@ class Redrawing(QObject):
         else:
             self._is_running = True
             label = f"Drawing {id(self)}"
-            self._session.jobs.run(label, work, self._end, quiet=True, stopped=self._end)
+            self._session.jobs.run(
+                label, work, self._end, quiet=True, warns=False, stopped=self._end
+            )
 
     def _end(self, result: Any) -> None:
         self._is_running = False
