@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from qtpy.QtCore import QEvent
 from qtpy.QtGui import QKeyEvent
@@ -9,6 +10,7 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
 import napari_stroke as ns
+from napari_stroke.gui.canvas.layers.letters import LetterView
 from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.text.panel import TextPanel
 from napari_stroke.model import edits
@@ -116,3 +118,42 @@ def test_a_large_table_is_sorted_in_the_background(started, monkeypatch):
     monkeypatch.setattr("napari_stroke.gui.text.order._SORTED_AT_ONCE", 1)
     show(started, rows_of(3, letters="אבג"))
     assert [c.id for c in started.controls.characters.model.characters] == [3, 2, 1]
+
+
+def test_a_line_that_does_not_fit_is_not_lost_unsaid(started, panel, tmp_path, monkeypatch):
+    asked, editor = [], started.editor
+    monkeypatch.setattr("napari_stroke.gui.dialogs.confirm", asked.append)
+    write(panel.lines.fields[1], "")
+    assert started.hint.startswith("Type the line")
+    write(panel.lines.fields[1], "αβγ")
+    started.session.save(tmp_path / "a.strokes.json")
+    started.press("Ctrl+S")
+    started.session.path = None
+    assert "but not what is typed in line 2" in started.message
+    started.push("Close")
+    assert "line 2" in asked[0]
+    assert started.editor is editor
+    write(panel.lines.fields[1], "")
+    started.press("Esc")
+    assert started.session.drafts == []
+    assert not started.hint.startswith("Type the line")
+
+
+def test_the_threads_come_back_with_the_scan(started, panel):
+    started.editor.overlays.withdraw()
+    started.editor.overlays.resume()
+    assert len(started.layer("lines").data) == 2
+
+
+def test_labels_run_as_their_script_does_and_stay_above_after_a_turn(started):
+    letters = ["אב", "שָׁלם", "αβ", "(א)12"]
+    show(started, rows_of(4, letters=letters))
+    started.editor.overlays.toggle(LetterView)
+    layer, camera = started.layer("letters"), started.session.camera
+    assert sorted(layer.text.values) == sorted(["בא", "םלשָׁ", "αβ", "12(א)"])
+    started.push("Turn 90°")
+    middles = [character.middle for character in started.document.kept]
+    down, across = (camera.to_world(layer.data) - camera.to_world(middles)).T
+    started.press("U", "Shift+L")
+    assert (down < 0).all()
+    np.testing.assert_allclose(across, 0, atol=1)

@@ -18,6 +18,8 @@ _SAVE, _DONT_SAVE = QMessageBox.StandardButton.Save, QMessageBox.StandardButton.
 def close_scan(workspace: Workspace) -> None:
     if (editor := workspace.current) and _may_close(workspace, [editor]):
         workspace.remove(editor, with_scan=True)
+        if workspace.current:  # the view was chosen for the scan that has gone
+            workspace.current.session.camera.show_whole()
 
 
 class ClosingGuard(QObject):
@@ -64,6 +66,12 @@ def _is_drawn_on(document: Document) -> bool:
 
 
 def _may_close(workspace: Workspace, editors: Sequence[Editor]) -> bool:
+    for session in (editor.session for editor in editors):
+        if session.drafts and not dialogs.confirm(
+            f"What is typed in line {session.drafts[0]} of '{session.document.scan.name}' is not "
+            "in its document until you finish it in the Text tab. Close, and lose it?"
+        ):
+            return False
     if not (unsaved := _unsaved(editors)):
         return True
     box = _question(workspace, unsaved)

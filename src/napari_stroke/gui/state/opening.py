@@ -101,6 +101,9 @@ def save_session(session: Session, *, ask: bool = False) -> None:
     if path:
         session.save(path.resolve())
         session.say(f"Saved {path.name}.")
+        if session.drafts:
+            message = f"Saved {path.name}, but not what is typed in line {session.drafts[0]}."
+            session.say(f"{message} Finish it in the Text tab.", problem=True)
         document = session.document
         if large := [s.id for s in document.strokes if has_oversized_fit(s, document.scan.shape)]:
             message = (

@@ -38,6 +38,8 @@ class Session(Reporter):
         Where the document was last saved or opened.
     unsaved : bool
         Whether it has been edited since.
+    drafts : list of int
+        The numbers of the lines whose field holds text that is not in the document.
     tool : Tool or None
         What has the mouse, if not the tool for nodes.
     draws : bool
@@ -77,6 +79,7 @@ class Session(Reporter):
         self.undo_stack = UndoStack(Step(document or Document(scan.info)))
         self.path: Path | None = None
         self.unsaved = False
+        self.drafts: list[int] = []
         self._file_stamp: tuple[int, int] | None = None
         self.tool: Tool | None = None
         self.draws = False

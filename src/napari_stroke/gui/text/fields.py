@@ -129,6 +129,7 @@ class LineFields(QWidget):
         field = LineField(document, line, lost)
         field.entered.connect(partial(self.enter, field))
         field.focused.connect(self._announce)
+        field.textChanged.connect(self._note_drafts)
         field.undone.connect(self._on_undo)
         for signal in field.selectionChanged, field.cursorPositionChanged, field.textEdited:
             signal.connect(partial(self._on_cursor, field))
@@ -151,7 +152,11 @@ class LineFields(QWidget):
                     field.choose(chosen if set(chosen) & set(field.line.ids) else ())
         self._announce()
 
+    def _note_drafts(self) -> None:
+        self._session.drafts = [n for n, field in enumerate(self.fields, 1) if field.is_draft]
+
     def _announce(self) -> None:
+        self._note_drafts()
         current = self.current
         for field in self.fields:
             field.mark(is_current=field is current)

@@ -84,6 +84,7 @@ class TextPanel(QWidget):
         ).layout().setStretch(1, 1)
         session.changed.connect(self._update)
         self.lines.changed.connect(self._show_state)
+        self._overlays.changed.connect(self._draw_lines)  # their layer may have been made anew
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -116,6 +117,9 @@ class TextPanel(QWidget):
         self.status.setText(next(filter(None, problems), advice))
         if current:
             self._area.ensureWidgetVisible(current, 0, 0)
+        self._draw_lines()
+
+    def _draw_lines(self) -> None:
         if self.isVisible() and (view := self._overlays.view(LineView)):
             view.show(self.lines.lines, self.lines.chosen)
 
