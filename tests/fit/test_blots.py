@@ -81,3 +81,11 @@ def test_a_streak_in_a_broad_stroke_is_not_taken_for_the_stroke():
     image = 200 - 100 * cover + np.random.default_rng(0).normal(0, 9, SHAPE)
     fit = ns.restore(image, [[(120, 120), (120, 134)]]).strokes[0].fit
     assert fit.spline.radius(fit.spline.spans / 2) == pytest.approx(30, rel=0.15)
+
+
+def test_a_click_beside_writing_does_not_fill_a_pale_stain():
+    thin = [[(row, 20), (row, 240)] for row in (20, 40, 200, 220)]
+    stain = coverage(SHAPE, [[CLICK]], 25)
+    assert clicked(0.5 * stain, contrast=-120)[0].sum() > 0.7 * stain.sum()
+    found, _ = clicked(coverage(SHAPE, thin, 3) + 0.5 * stain, *thin, contrast=-120)
+    assert found.sum() < 0.2 * stain.sum()

@@ -20,6 +20,7 @@ from napari_stroke.scan.scan import Scan
 
 ADVISERS = 31  # the nearest strokes, which have a say in a stroke's pen
 _BLIND_RADIUS = 4.0  # px, for a first stroke that lies wholly off the object
+_BROAD_BLOT, _PALE_BLOT = 2.5, 0.7  # times the radius and the contrast of the strokes nearby
 _MOST_REMEMBERED = 20_000
 
 
@@ -67,19 +68,22 @@ class Neighbourhood:
 
     def is_blot(self, stroke: Stroke) -> bool:
         """Whether it is one click in a patch of ink, which owes its size to no other stroke."""
-        return self._look(stroke).blot is not None
+        return self._blot(stroke) is not None
 
     def filling(self, stroke: Stroke) -> Stroke:
         """The stroke to fit: for a click in a blot, one with nodes along the blot's middle."""
-        blot = self._look(stroke).blot
+        blot = self._blot(stroke)
         if blot is None or stroke.nodes[0].pinned:
             return stroke
         return replace(stroke, nodes=tuple(Node(*point) for point in blot.path.tolist()))
 
     def pen(self, stroke: Stroke) -> Pen:
-        if blot := self._look(stroke).blot:
+        if blot := self._blot(stroke):
             return blot.pen
-        pen = judge_pen(self.survey(stroke), [self.survey(s) for s in self.nearest(stroke)])
+        own = self.survey(stroke)
+        if self._look(stroke).blot:  # it surveyed a stain
+            own = own._replace(clarity=0.0, strength=0.0)
+        pen = judge_pen(own, [self.survey(s) for s in self.nearest(stroke)])
         return pen._replace(radius=self.given_radius(stroke) or pen.radius)
 
     def given_radius(self, stroke: Stroke) -> float | None:
@@ -88,6 +92,16 @@ class Neighbourhood:
         if len(radii) == len(stroke.nodes):
             return max(float(np.median(radii)), 0.5)
         return self._settings.pen_width / 2 if self._settings.pen_width else None
+
+    def _blot(self, stroke: Stroke) -> Blot | None:
+        """A patch that is far broader than the pen nearby, and paler than its ink, is a stain."""
+        look = self._look(stroke)
+        others = [self.survey(s) for s in self.nearest(stroke)] if look.blot else []
+        if look.blot and others and (usual := judge_pen(others[0], others[1:])).is_known:
+            is_broad = look.blot.pen.radius > _BROAD_BLOT * usual.radius
+            if is_broad and usual.weights @ look.survey.difference < _PALE_BLOT:
+                return None
+        return look.blot
 
     def _look(self, stroke: Stroke) -> _Look:
         if stroke.id not in self.surveyed:

@@ -16,7 +16,7 @@ from napari_stroke.scan.scan import Scan
 
 # In pixels of the screen:
 _SLIP = 5.0  # a tap may move this far
-_TREMOR = 2.0
+_TREMOR, _WIDEST_WOBBLE = 2.0, 10.0
 # In pen radii:
 _STEADYING = 1.0
 _SPACING = 1.5
@@ -48,7 +48,8 @@ def nodes_from_drag(
     rough = shapely.LineString(points).simplify(_TREMOR * screen_pixel, preserve_topology=False)
     # The first fit only tells how broad the pen is, and so which bends are the hand's wobble.
     radius = _fitted(scan, document, shapely.get_coordinates(rough))[1]
-    line, radius = _fitted(scan, document, _steadied(points, radius))
+    wobble = min(radius, _WIDEST_WOBBLE * screen_pixel)  # more would close a small loop
+    line, radius = _fitted(scan, document, _steadied(points, wobble))
     path_on_ink = PenPath(resampled(line, 1.0), np.empty((0, 2)))
     return _nodes(place_nodes(path_on_ink, _CLOSER * radius), scan)
 
