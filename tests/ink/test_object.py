@@ -151,3 +151,9 @@ def test_only_an_even_surface_is_spared_the_search():
     stepped[:, :, 250:] *= 0.7
     smoothed[:, :, 250:] = page.mean()
     assert [is_one_surface(each) for each in (page, stepped, smoothed)] == [True, False, False]
+
+
+@pytest.mark.parametrize("radius", [35, 70])
+def test_a_lone_blot_on_a_crop_is_no_object(radius):
+    blot = synthetic.coverage((240, 260), [[(120, 130)]], radius)
+    assert find_object(as_scan(synthetic.clay(blot.shape) - 80 * blot)) is None

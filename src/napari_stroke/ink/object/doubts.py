@@ -20,6 +20,7 @@ _LARGE = 0.12  # share of the picture
 # Differences in `Patches.look`.
 _OTHER_LIGHT, _OTHER_TINT = 0.45, 0.15
 _ALIKE = np.array([0.15, 0.05, 0.05])
+_SAME_GRAIN = 0.15
 _MARK_STEP = 0.3
 _MARK_SHARPNESS = 0.02
 
@@ -59,7 +60,10 @@ def doubt_about(
         outside &= patches.blurred(kept.astype(float)) == 0
     if not is_black and _share_marked(outside, patches, backdrop) > most_marked:
         return "there is writing on the backdrop"
-    if not _bears_marks(main, patches):
+    # A dark patch with the grain of the ground round it is ink on that ground.
+    is_inky = lighter < -_OTHER_LIGHT and not is_tinted
+    has_same_grain = abs(np.median(patches.grain[kept]) - backdrop.grain) < _SAME_GRAIN
+    if (is_inky and has_same_grain) or not _bears_marks(main, patches):
         return "it may be a blot or a hole"
     return None
 
