@@ -157,3 +157,10 @@ def test_only_an_even_surface_is_spared_the_search():
 def test_a_lone_blot_on_a_crop_is_no_object(radius):
     blot = synthetic.coverage((240, 260), [[(120, 130)]], radius)
     assert find_object(as_scan(synthetic.clay(blot.shape) - 80 * blot)) is None
+
+
+def test_a_dead_band_and_a_label_image_do_not_move_the_rim():
+    made = make_ostracon(1, text="אבג", pen_radius=3)
+    bands = made.bands.astype("f4")
+    more = np.stack([*bands, np.full_like(bands[0], np.nan), made.truth.labels()])
+    assert find_object(as_scan(more)) == find_object(as_scan(bands)) is not None

@@ -55,9 +55,10 @@ def read_overview(scan: Scan) -> Overview | None:
     step = math.ceil(math.sqrt(math.prod(shape) / _CELLS))
     if min(shape) // step < _LEAST_SIDE:
         return None
-    count = min(scan.band_count, _BANDS)
+    photographs = scan.default_bands
+    count = min(len(photographs), _BANDS)
     # The middles of equal parts of the spectrum: its very ends are often mere noise.
-    chosen = [int((part + 0.5) * scan.band_count / count) for part in range(count)]
+    chosen = [photographs[int((part + 0.5) * len(photographs) / count)] for part in range(count)]
     source = Bands(Scan(level, scan.with_info(shape=shape).info), chosen)
     values, known = source.read(Grid(source.whole, step))
     bands = values.astype(float)
