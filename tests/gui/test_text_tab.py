@@ -151,6 +151,7 @@ def test_labels_run_as_their_script_does_and_stay_above_after_a_turn(started):
     started.editor.overlays.toggle(LetterView)
     layer, camera = started.layer("letters"), started.session.camera
     assert sorted(layer.text.values) == sorted(["בא", "םלשָׁ", "αβ", "12(א)"])
+    assert layer.size[1] > layer.size[0] == layer.size[2]
     started.push("Turn 90°")
     middles = [character.middle for character in started.document.kept]
     down, across = (camera.to_world(layer.data) - camera.to_world(middles)).T

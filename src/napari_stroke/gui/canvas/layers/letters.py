@@ -61,13 +61,20 @@ class LetterView(LayerView):
     def _lay_out(self, _event: object = None) -> None:
         camera, layer = self.session.camera, self.layer
         up = camera.to_scan((0, 0)) - camera.to_scan((1, 0))
-        lift = 22 * camera.screen_pixel * up / np.hypot(*up)
+        widths = np.array([_disc_width(letter) for letter, _ in self._shown])
+        lift = np.outer(widths / 2 + 9, camera.screen_pixel * up / np.hypot(*up))
         with self.redrawing():
             layer.data = np.reshape([top for _, top in self._shown], (-1, 2)) + lift
             layer.selected_data = set()
             if self._shown:
-                layer.size = 26 * camera.screen_pixel
+                layer.size = widths * camera.screen_pixel
                 layer.text.string = {"array": [letter for letter, _ in self._shown]}
+
+
+def _disc_width(letter: str) -> int:
+    """In pixels of the screen. White text is lost off its disc, but a wider one would hide ink."""
+    signs = sum(not unicodedata.combining(sign) for sign in letter)
+    return 12 + 14 * min(signs, 4)
 
 
 def _from_the_left(letter: str) -> str:
