@@ -104,11 +104,11 @@ class Dock(QWidget):
         for button in self.start, self.restore:
             button.setMinimumWidth(5 * line)
         column(
-            self.recovery,
             row(Button(workspace, actions.OPEN), self.save, *others),
             self.pickers.native,
             next_step,
             self._stack,
+            self.recovery,  # below the buttons, which must not shift when it appears
             notice_board,
             Fold("Where to click", rules),
             Fold("Advanced settings", self.settings.form.native),

@@ -38,7 +38,7 @@ def hint(editor: Editor, *, is_warm: bool) -> str:
     if not overlays.takes_clicks:
         return "Press Continue to click nodes or edit strokes."
     if session.tool:
-        return f"{session.tool.prompt} Esc cancels."
+        return f"{session.tool.prompt} Esc stops."
     if not is_warm and not session.jobs.idle:
         return "Getting ready, which takes half a minute the first time. You may click meanwhile."
     if character and character.status == "rejected":

@@ -5,27 +5,18 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from napari_stroke.gui.canvas.tools.tool import Press, Tool
+from napari_stroke.gui.canvas.tools.tool import PathTool
 from napari_stroke.gui.state.commands import REACH
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Floats
 
 
-class AskForCharacters(Tool):
+class AskForCharacters(PathTool):
     """Passes to `answer` the ids of the characters that the next click or drag touches."""
 
     def __init__(self, session: Session, prompt: str, answer: Callable[[list[int]], None]):
         super().__init__(session)
         self.prompt, self.answer = prompt, answer
-
-    def click(self, press: Press) -> None:
-        self.drop(press.position[None])
-
-    def takes_drag(self, press: Press) -> bool:
-        return True
-
-    def drag(self, path: Floats) -> None:
-        self.session.sketched.emit([path])
 
     def drop(self, path: Floats) -> None:
         session = self.session

@@ -3,7 +3,7 @@
 import numpy as np
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.gui.canvas.tools.tool import Press, Tool
+from napari_stroke.gui.canvas.tools.tool import PathTool, Press, Tool
 from napari_stroke.gui.state import commands
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Area, Character, Floats, Stroke, Verdict
@@ -74,7 +74,7 @@ class Eraser(Brush):
     _edit = staticmethod(edits.erase)
 
 
-class VerdictTool(Tool):
+class VerdictTool(PathTool):
     """Gives the stretch that is dragged along a `verdict` or, with None, takes that back."""
 
     def __init__(self, session: Session, verdict: Verdict | None) -> None:
@@ -82,15 +82,6 @@ class VerdictTool(Tool):
         self.verdict = verdict
         aim = f"declare it {verdict}" if verdict else "take your verdict back"
         self.prompt = f"Drag along a stretch, or click it, to {aim}."
-
-    def click(self, press: Press) -> None:
-        self.drop(press.position[None])
-
-    def takes_drag(self, press: Press) -> bool:
-        return True
-
-    def drag(self, path: Floats) -> None:
-        self.session.sketched.emit([path])
 
     def drop(self, path: Floats) -> None:
         session, verdict = self.session, self.verdict

@@ -1,4 +1,4 @@
-"""What a canvas tool is, and the two that ask the user for a place."""
+"""What a canvas tool is, and the plain kinds that others build on."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -52,6 +52,19 @@ class Tool:
 
     def drop(self, path: Floats) -> None:
         """The drag has ended."""
+
+
+class PathTool(Tool):
+    """Shows a drag as a line. A click is dropped as a path of one point."""
+
+    def click(self, press: Press) -> None:
+        self.drop(press.position[None])
+
+    def takes_drag(self, press: Press) -> bool:
+        return True
+
+    def drag(self, path: Floats) -> None:
+        self.session.sketched.emit([path])
 
 
 class AskForPoint(Tool):
