@@ -8,6 +8,7 @@ from cases import DATA_SETS, Case, score, thinned
 from tables import print_row, print_table
 
 import napari_stroke as ns
+from napari_stroke.ink.object.finder import with_object
 from napari_stroke.restoration import restore_strokes
 
 COLUMNS = {
@@ -31,7 +32,7 @@ def followed(case: Case) -> ns.Document:
 
 def one_at_a_time(case: Case) -> ns.Document:
     """As in the window, where a stroke can learn only from those before it."""
-    document = ns.Document(case.scan.info)
+    document = with_object(case.scan, ns.Document(case.scan.info))
     for character in case.characters:
         for stroke in character.strokes:
             added = ns.Character(stroke.id, (stroke,))
