@@ -207,3 +207,15 @@ def test_the_ink_shape_is_preselected_for_facsimiles_alone(hands):
     for title, shape in ("Label image", "pen"), ("Facsimile over the photograph", "ink"):
         panel.choice.setCurrentText(title)
         assert panel.shape.currentData() == shape
+
+
+def test_outlines_can_be_seen_from_afar_and_are_fine_close_up(started):
+    started.draw(BAR)
+    started.press("Q")
+    outlines, camera = started.layer("outlines"), started.viewer.scene.camera
+    fine = min(outlines.edge_width)
+    camera.zoom = 0.15
+    started.wait_until(lambda: min(outlines.edge_width) * camera.zoom > 0.6)
+    camera.zoom = 3
+    started.wait_until(lambda: min(outlines.edge_width) == fine)
+    assert fine < 1

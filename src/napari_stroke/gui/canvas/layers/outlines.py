@@ -2,6 +2,7 @@
 
 import numpy as np
 from napari.layers import Shapes
+from qtpy.QtCore import QTimer
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
 from napari_stroke.gui.canvas.layers.paths import (
@@ -17,6 +18,8 @@ from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Area, Floats, Rim, Stroke, Window
 
 _STALE = Window(0, 0, 0, 0)  # unlike whatever box is drawn next
+_MOST_WIDENED = 500  # strokes; more would take seconds to redraw after a zoom
+_ZOOM_PAUSE_MS = 250
 _RIM = 0  # in place of the id of a stroke or a character
 
 
@@ -29,7 +32,9 @@ class OutlineView(LayerView):
         self._drawn: Strokes = {}
         self._rim: Rim | None = None
         self._marks = PlateMarks()
-        self._rim_width = 0.0
+        self._rim_width = self._least_width = 0.0
+        self._after_zoom = QTimer(singleShot=True, interval=_ZOOM_PAUSE_MS)
+        self._after_zoom.timeout.connect(self._widen)
         self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
         return Shapes(ndim=2, opacity=1)
 
@@ -38,9 +43,20 @@ class OutlineView(LayerView):
         self.session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
 
     def _on_zoom(self, _event: object) -> None:
+        self._after_zoom.start()
         if (self._rim or any(self._marks)) and self._rim_width != self._fine_width():
             self._rim, self._marks = None, PlateMarks()
             self.draw(self._drawn)
+
+    def _widen(self) -> None:
+        is_shown = self.layer in self.session.viewer.layers
+        if is_shown and self._least_width != self._least_for(self._drawn):
+            self.draw(self._drawn)
+
+    def _least_for(self, strokes: Strokes) -> float:
+        """Seen from afar, an outline that is in proportion to its pen would vanish."""
+        is_far = self.session.camera.screen_pixel > 1 and len(strokes) <= _MOST_WIDENED
+        return self._fine_width() * 2 / 3 if is_far else 0.0
 
     def _fine_width(self) -> float:
         """One or two pixels of the screen; in steps, since redrawing is slow."""
@@ -50,11 +66,14 @@ class OutlineView(LayerView):
         if _is_in_3d(self.session):
             return
         same = {i for i, shown in strokes.items() if _look(self._drawn.get(i)) == _look(shown)}
+        if (least := self._least_for(strokes)) != self._least_width:
+            self._least_width, same = least, set()
         rim = self.session.document.rim
         marks = PlateMarks.of(self.session.document)
         same |= {_RIM} if rim is self._rim and marks == self._marks else set()
         gone = [k for k, (stroke_id, _) in enumerate(self._rows) if stroke_id not in same]
         new = [(i, p) for i, s in strokes.items() if i not in same for p in stroke_paths(s)]
+        new = [(i, path._replace(width=max(path.width, least))) for i, path in new]
         if _RIM not in same:
             self._rim_width = self._fine_width()
             new += [(_RIM, path) for path in rim_paths(rim, self._rim_width)]
