@@ -31,7 +31,7 @@ from napari_stroke.model import Document, Spline, edits
 from napari_stroke.samples import make_ostracon
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from tests.gui.hands import LEFT, PLAIN, Hands
+from tests.gui.hands import LEFT, PLAIN, SHIFT, Hands
 
 SHAPE, STROKES, TRIALS = (6000, 8000), 2000, 8
 
@@ -85,7 +85,9 @@ def measure(hands, path, strokes):
         canvas.setUpdatesEnabled(True)
         QTest.qWait(100)
         canvas.setUpdatesEnabled(False)
-        hands.click(points[0])
+        hands.click(
+            points[0], modifiers=SHIFT
+        )  # or ink that the last stroke missed would be added to it
         for point in map(hands.on_canvas, points[1:]):
             QTest.mousePress(canvas, LEFT, PLAIN, point)
             release = partial(QTest.mouseRelease, canvas, LEFT, PLAIN, point)

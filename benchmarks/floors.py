@@ -57,11 +57,11 @@ FLOORS = {
     },
     "suggested": {
         SYNTHETIC: {"F": 88.5},
-        "scrolls": {"F": 78.0},
-        "papyri": {"F": 86.0},
-        "pages": {"F": 89.2},
-        "brush": {"F": 85.8},
-        "clay": {"F": 74.5},
+        "scrolls": {"F": 80.0},
+        "papyri": {"F": 86.6},
+        "pages": {"F": 89.7},
+        "brush": {"F": 86.4},
+        "clay": {"F": 75.2},
     },
 }
 
