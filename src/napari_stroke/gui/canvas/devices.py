@@ -51,7 +51,11 @@ class Devices(QObject):
         """A ring as wide as the brush, while a tool has one."""
         session = self._at_work()
         ring = session.tool.ring if session and session.tool else 0
-        has_ring = self._ring > 0 and canvas.cursor() == self._ring_cursor  # napari sets its own
+        # napari sets its own. PySide6 cannot compare cursors, so their pictures are compared.
+        shown, ours = (
+            cursor.pixmap().cacheKey() for cursor in (canvas.cursor(), self._ring_cursor)
+        )
+        has_ring = self._ring > 0 and shown == ours
         if ring and (ring != self._ring or not has_ring):
             self._usual_cursor = self._usual_cursor if has_ring else canvas.cursor()
             self._ring_cursor = _ring_cursor(ring)

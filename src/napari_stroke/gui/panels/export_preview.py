@@ -32,7 +32,8 @@ class _Picture(QWidget):
         place.moveCenter(self.rect().center())
         # The painter's own scaling would drop fine lines.
         smooth = Qt.TransformationMode.SmoothTransformation
-        scaled = self.image.scaled(size * self.devicePixelRatioF(), transformMode=smooth)
+        exact = Qt.AspectRatioMode.IgnoreAspectRatio
+        scaled = self.image.scaled(size * self.devicePixelRatioF(), exact, smooth)
         with QPainter(self) as painter:
             painter.drawImage(place, scaled)
 

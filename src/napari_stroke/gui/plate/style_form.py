@@ -41,7 +41,7 @@ class StyleForm(QWidget):
         }
         for name, switch in self.switches.items():
             switch.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            switch.clicked.connect(partial(self._set, name))
+            switch.clicked[bool].connect(partial(self._set, name))
         boxes = row(self.inferred, self.print_scale)
         column(self.caption, boxes, row(*self.switches.values()), within=self)
         session.changed.connect(self._update)
