@@ -123,7 +123,7 @@ def bare_level(beside: ArrayLike, surface: Floats | float, contrast: float) -> F
 
 
 def _part_holding(bands: Bands, point: Floats) -> Window:
-    area = bands.rim.window.overlap(bands.whole) if bands.rim else bands.whole
+    area = bands.surface
     most = (_READ_OF_AN_OBJECT if bands.rim else _READ_OF_A_SCAN) / max(len(bands), 3)
     if math.prod(area.shape) <= most:
         return area

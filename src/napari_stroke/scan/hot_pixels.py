@@ -70,7 +70,7 @@ class HotPixels:
                         self._repairs.setdefault(square, {})[band] = found
 
     def _with_margin(self, window: Window, band: int, read: Read) -> Values:
-        wanted = Window(*np.add(window, (-_REACH, -_REACH, _REACH, _REACH)).tolist())
+        wanted = window.grown(_REACH)
         held = wanted.overlap(self._whole)
         wider = np.full(wanted.shape, np.nan, np.float32)
         wider[held.within(wanted)] = read(held, [band])[0]
