@@ -113,7 +113,7 @@ def test_the_public_names_are_kept_and_need_no_window():
         *("character_distance", "export", "fit_history", "restore", "suggest"),
         *("read_document", "read_nodes", "read_scan", "write_document"),
     }
-    script = "import sys, napari_stroke.cli; print(*{m.split('.')[0] for m in sys.modules})"
+    script = "import sys, napari_stroke.cli; from napari_stroke import *; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "napari_stroke" in loaded
     assert not {"napari", "magicgui", "qtpy", "PyQt6", "PySide6"} & set(loaded)

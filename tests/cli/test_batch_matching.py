@@ -7,7 +7,7 @@ import tifffile
 
 import napari_stroke as ns
 from napari_stroke.cli import main
-from napari_stroke.cli.batch import find_cases
+from napari_stroke.cli.batch_cases import find_cases
 from napari_stroke.io.document.scan_reference import open_scan
 from tests.io.scans.sherd import BANDS, TRACING
 

@@ -12,8 +12,10 @@ import pytest
 import tifffile
 
 import napari_stroke as ns
-from napari_stroke.cli import batch, main
-from napari_stroke.cli.restore import Choices
+from napari_stroke.cli import main
+from napari_stroke.cli.batch_cases import Case, find_cases
+from napari_stroke.cli.batch_pool import restore_cases
+from napari_stroke.cli.one_scan import Choices
 from napari_stroke.io.document.document_file import read_document, write_document
 from napari_stroke.io.nodes.nodes_csv import read_nodes, write_nodes
 from napari_stroke.io.scans.scan_file import read_scan
@@ -166,14 +168,14 @@ def test_batch_never_takes_an_export_for_the_scan(folder):
     (folder / "חרס.tif").rename("חרס.jpg")
     for name in "חרס.tif", "חרס.png":
         ns.export(inscription(), name)
-    case = batch.Case(folder / "חרס.jpg", folder / "חרס.csv", folder)
-    assert batch.find_cases(folder, folder) == ([case], [], [])
+    case = Case(folder / "חרס.jpg", folder / "חרס.csv", folder)
+    assert find_cases(folder, folder) == ([case], [], [])
 
 
 def test_batch_keeps_apart_results_whose_names_differ_only_in_case(tmp_path):
     for name in "A.tif", "a.png", "a.csv":
         (tmp_path / name).touch()
-    (case,), (clash,), _ = batch.find_cases(tmp_path, tmp_path)
+    (case,), (clash,), _ = find_cases(tmp_path, tmp_path)
     assert (case.image.name, clash.path.name) == ("A.tif", "a.png")
 
 
@@ -198,7 +200,7 @@ class Fatal:
 
 
 def test_batch_survives_the_death_of_a_process(folder):
-    good = batch.Case(folder / "חרס.tif", folder / "חרס.csv", folder / "out")
-    outcomes = list(batch.restore_cases([good._replace(image=Fatal()), good], Choices()))
+    good = Case(folder / "חרס.tif", folder / "חרס.csv", folder / "out")
+    outcomes = list(restore_cases([good._replace(image=Fatal()), good], Choices()))
     assert sorted(outcome.failed for outcome in outcomes) == [False, True]
     assert (folder / "out" / "חרס.labels.tif").is_file()

@@ -1,4 +1,7 @@
-"""The napari-stroke command."""
+"""The napari-stroke command.
+
+Each command imports what it works with only when it runs, so that help appears at once.
+"""
 
 import sys
 from collections.abc import Sequence

@@ -1,8 +1,6 @@
 """The bands command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.restore import Choices, read_inputs, restore_with_progress
-from napari_stroke.ink.band_ranking import rank_bands, sample_ink
 from napari_stroke.io.reading import one_line
 
 
@@ -15,6 +13,9 @@ def bands_command(
 
     The measure is Potential Contrast, from 0 to 1, between the strokes and the ground by them.
     """
+    from napari_stroke.cli.one_scan import Choices, read_inputs, restore_with_progress
+    from napari_stroke.ink.band_ranking import rank_bands, sample_ink
+
     scan, document = read_inputs(image, nodes, Choices(encoding=encoding))
     document = restore_with_progress(scan, document)
     ranking = rank_bands(scan, sample_ink(scan, document))

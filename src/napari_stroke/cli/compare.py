@@ -7,10 +7,6 @@ import typer
 
 from napari_stroke.cli import options
 from napari_stroke.errors import StrokeError
-from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
-from napari_stroke.io.exports.caveats import log_caveats
-from napari_stroke.io.exports.tables import write_distances
-from napari_stroke.io.overwriting import check_replaceable
 from napari_stroke.io.reading import one_line
 
 
@@ -26,6 +22,11 @@ def compare_command(
 
     A distance runs from 0 to 1, and ignores position, size, stroke order and drawing direction.
     """
+    from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
+    from napari_stroke.io.exports.caveats import log_caveats
+    from napari_stroke.io.exports.tables import write_distances
+    from napari_stroke.io.overwriting import check_replaceable
+
     if out.suffix.lower() != ".csv":
         raise StrokeError(f"The distances cannot be written as {out.name!r}. End the name in .csv.")
     paths = options.expanded(paths)

@@ -6,11 +6,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.reading import one_line
-from napari_stroke.model import Document
-from napari_stroke.restoration import warm_up
+
+if TYPE_CHECKING:
+    from napari_stroke.model import Document
 
 
 def prepare_console() -> None:
@@ -44,7 +46,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def summary(document: Document) -> str:
+def summary(document: "Document") -> str:
     """What a document holds, such as "12 strokes in 5 characters, 1 flagged for review"."""
     strokes = counted(len(document.strokes), "stroke")
     flagged = sum(character.flagged for character in document.characters)
@@ -54,6 +56,8 @@ def summary(document: Document) -> str:
 
 def warm_up_aloud() -> None:
     """Load the compiled code. If it has yet to be compiled, tell a person at a terminal."""
+    from napari_stroke.restoration import warm_up
+
     notice = "Compiling for this computer. This happens only once after installing."
     timer = threading.Timer(3, lambda: print(notice, file=sys.stderr))
     if sys.stderr.isatty():

@@ -9,11 +9,13 @@ import typer
 
 from napari_stroke.cli import options
 from napari_stroke.errors import StrokeError
-from napari_stroke.io.document.document_file import read_document
-from napari_stroke.io.document.scan_reference import open_scan
-from napari_stroke.io.exports.export import export
-from napari_stroke.io.exports.kinds import OPTIONS, SUFFIXES, Kind
 from napari_stroke.io.reading import one_line
+
+# A test compares these with `io.exports.kinds`, which is too slow to import for the help.
+KINDS = (
+    "facsimile, plate, overlay, side-by-side, labels, mask, evidence, object, geojson, "
+    "measurements, nodes, crops, chart, text, epidoc, page"
+)
 
 
 class LabelledBy(StrEnum):
@@ -43,7 +45,7 @@ def export_command(
         ),
     ],
     kind: Annotated[
-        str | None, typer.Option("--as", metavar="KIND", help=f"One of: {', '.join(SUFFIXES)}.")
+        str | None, typer.Option("--as", metavar="KIND", help=f"One of: {KINDS}.")
     ] = None,
     by: Annotated[
         LabelledBy, typer.Option("--by", help="Whose ids the labels are.")
@@ -85,6 +87,11 @@ def export_command(
     document has one, .tif labels, .csv measurements, .geojson outlines and skeletons, .txt the
     text and .xml EpiDoc. For crops, FILE is a new folder.
     """
+    from napari_stroke.io.document.document_file import read_document
+    from napari_stroke.io.document.scan_reference import open_scan
+    from napari_stroke.io.exports.export import export
+    from napari_stroke.io.exports.kinds import OPTIONS, Kind
+
     *paths, file = names
     if not paths:
         raise StrokeError("Give the document and then the file to write, such as facsimile.svg.")

@@ -4,14 +4,16 @@ import glob
 from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.file_names import name_key
 from napari_stroke.scan.band_names import natural_key
-from napari_stroke.scan.scan import Scan
+
+if TYPE_CHECKING:
+    from napari_stroke.scan.scan import Scan
 
 
 class MethodName(StrEnum):
@@ -73,7 +75,7 @@ def expanded(paths: Iterable[Path]) -> list[Path]:
     return found
 
 
-def chosen_bands(text: str | None, scan: Scan) -> tuple[int, ...] | None:
+def chosen_bands(text: str | None, scan: "Scan") -> tuple[int, ...] | None:
     """The bands that a `BandsOption` names, counted from 0."""
     if text is None:
         return None

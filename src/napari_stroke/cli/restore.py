@@ -1,55 +1,8 @@
-"""The restore command, and the work on one scan that other commands share with it."""
-
-from dataclasses import dataclass
-from pathlib import Path
+"""The restore command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
-from napari_stroke.fit.edge import in_shape
-from napari_stroke.ink.object.finder import with_object
-from napari_stroke.io.exports.outputs import write_outputs
-from napari_stroke.io.nodes.nodes_csv import read_nodes
+from napari_stroke.cli.console import summary
 from napari_stroke.io.reading import one_line
-from napari_stroke.io.scans.scan_file import read_scan
-from napari_stroke.model import Document, Method, Settings, Shape
-from napari_stroke.model.checks import check_nodes
-from napari_stroke.restoration import new_document, restore_strokes
-from napari_stroke.scan.scan import Scan
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What the command line says about reading and fitting, whichever the scan."""
-
-    method: Method = "adaptive"
-    trace: bool = False
-    bands: str | None = None
-    pixel_size: float | None = None
-    encoding: str | None = None
-    write_object: bool = False
-    shape: Shape = "pen"
-
-
-def read_inputs(image: Path, nodes: Path, choices: Choices) -> tuple[Scan, Document]:
-    """The scan, and a document that knows its object and whose nodes can all be fitted."""
-    scan = read_scan(image, pixel_size=choices.pixel_size)
-    bands = options.chosen_bands(choices.bands, scan)
-    settings = Settings(method=choices.method, trace=choices.trace, bands=bands)
-    document = new_document(scan, read_nodes(nodes, encoding=choices.encoding), settings)
-    for stroke in document.strokes:
-        check_nodes(stroke, scan.shape)
-    return scan, with_object(scan, document, only_if_quick=not choices.write_object)
-
-
-def restore_with_progress(scan: Scan, document: Document) -> Document:
-    tell(scan.notes)
-    warm_up_aloud()
-    restored = []
-    with progress_bar("Restoring") as progress:
-        for stroke in restore_strokes(scan, document):
-            restored.append(stroke)
-            progress(len(restored) / len(document.strokes))
-    return document.with_strokes(restored)
 
 
 def restore_command(
@@ -68,6 +21,10 @@ def restore_command(
 
     For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif and NAME.strokes.json.
     """
+    from napari_stroke.cli.one_scan import Choices, read_inputs, restore_with_progress
+    from napari_stroke.fit.edge import in_shape
+    from napari_stroke.io.exports.outputs import write_outputs
+
     choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object, shape.value)
     scan, document = read_inputs(image, nodes, choices)
     document = in_shape(scan, restore_with_progress(scan, document), shape.value)

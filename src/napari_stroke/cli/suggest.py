@@ -2,16 +2,7 @@
 
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
-from napari_stroke.fit.edge import in_shape
-from napari_stroke.ink.object.finder import with_object
-from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.io.reading import one_line
-from napari_stroke.io.scans.scan_file import read_scan
-from napari_stroke.model import Document, Settings
-from napari_stroke.model.edits import add_characters
-from napari_stroke.progress import finish
-from napari_stroke.suggestions.characters import suggest_characters
-from napari_stroke.suggestions.writing import NoWriting
 
 
 def suggest_command(
@@ -26,6 +17,16 @@ def suggest_command(
     For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif, NAME.object.tif and
     NAME.strokes.json.
     """
+    from napari_stroke.fit.edge import in_shape
+    from napari_stroke.ink.object.finder import with_object
+    from napari_stroke.io.exports.outputs import write_outputs
+    from napari_stroke.io.scans.scan_file import read_scan
+    from napari_stroke.model import Document, Settings
+    from napari_stroke.model.edits import add_characters
+    from napari_stroke.progress import finish
+    from napari_stroke.suggestions.characters import suggest_characters
+    from napari_stroke.suggestions.writing import NoWriting
+
     scan = read_scan(image, pixel_size=pixel_size)
     document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
     tell(scan.notes)
