@@ -20,13 +20,14 @@ def check_replaceable(
     It may replace an earlier result, but no scan, none of the other `inputs`, no edited document
     and no nodes. Only if it is itself a file of `nodes` may it replace an earlier state of them.
     """
-    for source in (
-        *inputs,
-        *(Path(file) for document in documents for file in document.scan.paths),
-    ):
+    sources = {
+        **{Path(f): "a photograph" for d in documents for p in d.photographs for f in p.info.paths},
+        **{Path(file): "the scan" for document in documents for file in document.scan.paths},
+        **dict.fromkeys(inputs, "an input"),
+    }
+    for source, what in sources.items():
         with suppress(OSError):
             if path.samefile(source):
-                what = "an input" if source in inputs else "the scan"
                 raise StrokeError(f"{path} is {what}: this would replace it. Choose another name.")
     if is_export(path):
         return

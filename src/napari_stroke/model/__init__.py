@@ -1,9 +1,10 @@
 """Strokes, characters and documents: immutable values."""
 
 from napari_stroke.model.character import Character, Status
-from napari_stroke.model.document import Document, ScanInfo
+from napari_stroke.model.document import Document
 from napari_stroke.model.grid import Grid
 from napari_stroke.model.rim import Correction, ObjectInfo, Rim
+from napari_stroke.model.scan_info import ScanInfo
 from napari_stroke.model.settings import Method, PaperSettings, Settings
 from napari_stroke.model.shapes import Shape
 from napari_stroke.model.shapes.area import Area

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from napari_stroke.errors import StrokeError
 from napari_stroke.model.character import Character
 from napari_stroke.model.discs import covered_parts
+from napari_stroke.model.photographs import Photograph, RegisteredBands
 from napari_stroke.model.plate import Plate
 from napari_stroke.model.rim import ObjectInfo, Rim
+from napari_stroke.model.scan_info import ScanInfo
 from napari_stroke.model.settings import Settings
 from napari_stroke.model.shapes import Shape, check_shape
 from napari_stroke.model.shapes.pixels import ink_parts
@@ -22,38 +24,6 @@ from napari_stroke.model.text.info import TextInfo
 from napari_stroke.model.window import Window
 
 SEEN, INFERRED, FAINT = 1, 2, 3
-
-
-@dataclass(frozen=True, kw_only=True)
-class ScanInfo:
-    """What a document knows of its scan.
-
-    Attributes
-    ----------
-    shape : (int, int)
-        Height and width in pixels.
-    band_names : tuple of str
-    name : str
-    paths : tuple of str
-        The scan's files; empty if it came from an array.
-    fingerprint : str
-        Changes when the scan does; empty if unknown.
-    pixel_size : float or None
-        The side of a pixel in millimetres.
-    orientation : int
-        The EXIF orientation, 1 to 8, that turns the stored grid upright.
-    rotation : float
-        The user's further turn, in degrees anticlockwise, that makes the writing upright.
-    """
-
-    shape: tuple[int, int]
-    band_names: tuple[str, ...] = ("band 1",)
-    name: str = "scan"
-    paths: tuple[str, ...] = ()
-    fingerprint: str = ""
-    pixel_size: float | None = None
-    orientation: int = 1
-    rotation: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -72,6 +42,8 @@ class Document:
     text: TextInfo = field(default_factory=TextInfo, kw_only=True)
     plate: Plate = field(default_factory=Plate, kw_only=True)
     object: ObjectInfo = field(default_factory=ObjectInfo, kw_only=True)
+    photographs: tuple[Photograph, ...] = field(default=(), kw_only=True)
+    registered_bands: tuple[RegisteredBands, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for name, items in ("next_character_id", self.characters), ("next_stroke_id", self.strokes):
@@ -108,6 +80,21 @@ class Document:
     def without_edge(self) -> tuple[Stroke, ...]:
         """The restored strokes, of characters not rejected, whose ink's edge is not measured."""
         return tuple(s for c in self.kept for s in c.strokes if s.fit and not s.fit.edge)
+
+    @property
+    def band_names(self) -> tuple[str, ...]:
+        """All that the fit can use: the scan's bands, and then those of each photograph."""
+        return self.scan.band_names + tuple(
+            f"{info.name} {band}" if len(info.band_names) > 1 else info.name
+            for info in (photograph.info for photograph in self.photographs)
+            for band in info.band_names
+        )
+
+    def bands_of(self, photograph: int) -> range:
+        """Where the bands of one of `photographs` stand among `band_names`."""
+        infos = self.scan, *(each.info for each in self.photographs[: photograph + 1])
+        *before, own = (len(info.band_names) for info in infos)
+        return range(sum(before), sum(before) + own)
 
     def character(self, character_id: int) -> Character:
         return self._characters_by_id[character_id]

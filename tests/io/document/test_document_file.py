@@ -31,7 +31,10 @@ from napari_stroke.model import (
     Settings,
     Spline,
     Stroke,
+    Window,
 )
+from napari_stroke.model.photographs import Photograph, RegisteredBands, Registration
+from napari_stroke.model.photographs.warp import Warp
 from napari_stroke.model.plate import Damage, Plate, PlateStyle
 from napari_stroke.model.text.edits import set_uncertain
 from napari_stroke.model.text.info import Insert, SetLine, TextInfo
@@ -110,6 +113,18 @@ PLATE = Plate(
     style=STYLE,
 )
 IN_VERSION_2 = replace(IN_VERSION_2, plate=PLATE, scan=replace(SCAN, rotation=-12.5))
+WARP = Warp(
+    [[0, 2, 5], [-2, 0.125, 90], [0.001, 0, 1]],
+    np.arange(12).reshape(2, 3, 2) / 4,
+    Window(2, 2, 38, 50),
+)
+INFRARED = Photograph(
+    ScanInfo(shape=(130, 95), name="infrared", fingerprint="files:01"),
+    Registration(WARP, 0.5, 0.75),
+    ((1, 2, 9.5, 88), (30, 40, 85, 35.25)),
+)
+SHIFTED = RegisteredBands((0,), Registration(Warp([[1, 0, 3], [0, 1, -2], [0, 0, 1]])))
+IN_VERSION_2 = replace(IN_VERSION_2, photographs=(INFRARED,), registered_bands=(SHIFTED,))
 DOCUMENT = IN_VERSION_2
 
 
@@ -123,7 +138,7 @@ def test_the_example_sets_every_field_of_the_model():
     character = DOCUMENT.characters[0]
     scan = replace(DOCUMENT.scan, paths=("tested below",))
     stroke = character.strokes[0]
-    parts = SETTINGS, PAPER, OBJECT, TEXT, PLATE, STYLE
+    parts = SETTINGS, PAPER, OBJECT, TEXT, PLATE, STYLE, INFRARED, INFRARED.registration
     for value in DOCUMENT, scan, character, stroke, NODE, stroke.fit, *parts:
         for field in fields(value):
             assert getattr(value, field.name) != field.default, field.name
@@ -227,7 +242,10 @@ BAD = {
     "NaN": (changed(f"{STROKE}/nodes/0/row", float("nan")), "nodes/0/row"),
     "no such settings": (changed(f"{STROKE}/fit/settings", 2), "settings of stroke 7"),
     "absurd setting": (changed("settings/smoothness", -1), "smoothness"),
-    "no such band": (changed("settings/bands", [2]), "band"),
+    "no such band": (changed("settings/bands", [3]), "band"),
+    "a flat mapping": (changed("photographs/0/matrix/1", [0, 0, 0]), "flattens"),
+    "ragged shifts": (changed("photographs/0/shifts/0", [[0, 0], [0, 0]]), "no lattice"),
+    "no such band to register": (changed("registered_bands/0/bands", [2]), "registered"),
     "absurd stretch": (changed(f"{STROKE}/fit/inferred", [[1, 9]]), "inferred"),
     "absurd radius": (changed(f"{STROKE}/fit/control/1/2", 1e8), "stroke 7 is far too large"),
     "absurd position": (changed(f"{STROKE}/fit/control/1/0", 1e8), "stroke 7 is far too large"),

@@ -225,6 +225,9 @@ def _check_drawable(document: Document) -> None:
             raise ValueError(f"stroke {stroke.id} is far too large, or far off the scan")
 
 
+_ITEM_BY_ITEM = {"characters", "strokes", "files", "fit_settings", "corrections", "damage"}
+_ITEM_BY_ITEM |= {"photographs", "registered_bands"}
+_NUMBERS = {"nodes", "control", "edge", "shifts"}
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
@@ -234,7 +237,7 @@ def _layout(value: Any, indent: str = "", key: str = "") -> str:
     if isinstance(value, dict):
         lines = (f'{inner}"{name}": {_layout(item, inner, name)}' for name, item in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if key in ("characters", "strokes", "files", "fit_settings", "corrections", "damage") and value:
+    if key in _ITEM_BY_ITEM and value:
         return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
     # The standard library is several times slower with floats, but copes with any text.
-    return to_json(value).decode() if key in ("nodes", "control", "edge") else _encode(value)
+    return to_json(value).decode() if key in _NUMBERS else _encode(value)

@@ -25,6 +25,11 @@ Side = Annotated[int, Field(ge=1)]
 Ring = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
 Piece = Annotated[list[Ring], Field(min_length=1)]  # the outer ring, and then the holes
 Area = Annotated[list[Piece], Field(min_length=1)]
+Edge = Annotated[int, Field(ge=-limits.MAX_PIXELS, le=limits.MAX_PIXELS)]
+MatrixRow = tuple[Coordinate, Coordinate, Coordinate]
+ShiftRow = Annotated[
+    list[tuple[Coordinate, Coordinate]], Field(min_length=2, max_length=limits.MAX_LATTICE)
+]
 
 
 def _points(*areas: Area | None) -> int:
@@ -160,6 +165,33 @@ class ScanRecord(Record):
         return self
 
 
+class RegistrationRecord(Record):
+    error: Annotated[float, Field(ge=0)] | None
+    matched: Annotated[float, Field(ge=0, le=1)] | None
+    matrix: tuple[MatrixRow, MatrixRow, MatrixRow]
+    window: tuple[Edge, Edge, Edge, Edge]
+    shifts: Annotated[list[ShiftRow], Field(min_length=2, max_length=limits.MAX_LATTICE)]
+
+    @model_validator(mode="after")
+    def _check_lattice(self) -> Self:
+        top, left, bottom, right = self.window
+        if top >= bottom or left >= right or len(set(map(len, self.shifts))) > 1:
+            raise ValueError("the shifts of a mapping are no lattice")
+        return self
+
+
+class PhotographRecord(RegistrationRecord):
+    image: ScanRecord
+    pairs: Annotated[
+        tuple[tuple[Coordinate, Coordinate, Coordinate, Coordinate], ...],
+        Field(max_length=limits.MAX_PAIRS),
+    ]
+
+
+class RegisteredBandsRecord(RegistrationRecord):
+    bands: Annotated[tuple[Annotated[int, Field(ge=0)], ...], Field(min_length=1)]
+
+
 class CorrectionRecord(Record):
     adds: bool
     area: Area
@@ -227,6 +259,23 @@ class DocumentRecord(Record):
     object: ObjectRecord | None = None
     characters: list[CharacterRecord]
     text: TextRecord | None = None
+    photographs: Annotated[
+        tuple[PhotographRecord, ...], Field(max_length=limits.MAX_PHOTOGRAPHS)
+    ] = ()
+    registered_bands: tuple[RegisteredBandsRecord, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_bands(self) -> Self:
+        own = len(self.scan.band_names)
+        count = own + sum(len(each.image.band_names) for each in self.photographs)
+        if count > limits.MAX_BANDS:
+            raise ValueError(f"it is past the limit of {limits.MAX_BANDS} bands")
+        if max(self.settings.bands or [0]) >= count:
+            raise ValueError("a band is chosen that the scan does not have")
+        moved = [band for each in self.registered_bands for band in each.bands]
+        if max(moved, default=0) >= own or len(set(moved)) < len(moved):
+            raise ValueError("a band is registered twice, or one that the scan does not have")
+        return self
 
     @model_validator(mode="after")
     def _check_strokes(self) -> Self:
@@ -236,8 +285,6 @@ class DocumentRecord(Record):
                 raise ValueError(f"two {kind}s have the same id")
         if sum(len(stroke.nodes) for stroke in strokes) > limits.MAX_NODES:
             raise ValueError(f"it is past the limit of {limits.MAX_NODES:,} nodes")
-        if max(self.settings.bands or [0]) >= len(self.scan.band_names):
-            raise ValueError("a band is chosen that the scan does not have")
         for stroke in strokes:
             if stroke.fit and stroke.fit.settings >= len(self.fit_settings):
                 raise ValueError(f"the settings of stroke {stroke.id} are missing")

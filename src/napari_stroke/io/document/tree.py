@@ -9,8 +9,15 @@ import numpy as np
 from napari_stroke.io.document import schema
 from napari_stroke.io.document.area_tree import area_from_record, area_tree
 from napari_stroke.io.document.object_tree import object_from_record, object_tree
+from napari_stroke.io.document.photograph_tree import (
+    bands_from_record,
+    bands_tree,
+    photograph_from_record,
+    photograph_tree,
+    scan_from_record,
+    scan_tree,
+)
 from napari_stroke.io.document.plate_tree import plate_from_record, plate_tree
-from napari_stroke.io.document.scan_reference import file_reference, locate
 from napari_stroke.io.document.schema import (
     FORMAT,
     VERSION,
@@ -27,7 +34,6 @@ from napari_stroke.model import (
     Fit,
     Node,
     PaperSettings,
-    ScanInfo,
     Settings,
     Spline,
     Stroke,
@@ -47,10 +53,8 @@ def from_record(record: DocumentRecord, folder: Path) -> Document:
         )
         for c in record.characters
     )
-    paths = tuple(locate(file.relative, file.absolute, folder) for file in record.scan.files)
-    fields = {name: value for name, value in record.scan if name != "files"}
     return Document(
-        ScanInfo(paths=paths, **fields),
+        scan_from_record(record.scan, folder),
         characters,
         _settings(record.settings),
         record.next_character_id,
@@ -58,6 +62,8 @@ def from_record(record: DocumentRecord, folder: Path) -> Document:
         text=text_from_record(record.text),
         plate=plate_from_record(record.plate),
         object=object_from_record(record.object),
+        photographs=tuple(photograph_from_record(each, folder) for each in record.photographs),
+        registered_bands=tuple(map(bands_from_record, record.registered_bands)),
     )
 
 
@@ -102,21 +108,11 @@ def to_tree(document: Document, folder: Path | None, mark: str | None) -> dict[s
         }
         for character in document.characters
     ]
-    scan = document.scan
     return {
         "format": FORMAT,
         "version": VERSION,
         **({"unedited": mark} if mark else {}),
-        "scan": {
-            "name": scan.name,
-            "shape": [int(size) for size in scan.shape],
-            "band_names": scan.band_names,
-            "files": [file_reference(path, folder) for path in scan.paths] if folder else [],
-            "fingerprint": scan.fingerprint,
-            "pixel_size": None if scan.pixel_size is None else float(scan.pixel_size),
-            "orientation": int(scan.orientation),
-            **_unless_empty(rotation=float(scan.rotation)),
-        },
+        "scan": scan_tree(document.scan, folder),
         "settings": _settings_tree(document.settings),
         "fit_settings": [_settings_tree(settings) for settings in fit_settings],
         "next_character_id": int(document.next_character_id),
@@ -125,6 +121,8 @@ def to_tree(document: Document, folder: Path | None, mark: str | None) -> dict[s
         **_unless_empty(object=object_tree(document.object)),
         "characters": characters,
         **_unless_empty(text=text_tree(document.text)),
+        **_unless_empty(photographs=[photograph_tree(p, folder) for p in document.photographs]),
+        **_unless_empty(registered_bands=[bands_tree(b) for b in document.registered_bands]),
     }
 
 

@@ -1,0 +1,44 @@
+"""Other images of the object, and how they lie on the scan."""
+
+from dataclasses import dataclass
+
+from napari_stroke.model.photographs.warp import Warp
+from napari_stroke.model.scan_info import ScanInfo
+
+Pair = tuple[float, float, float, float]  # (row, column) on the scan, and then on the photograph
+
+
+@dataclass(frozen=True)
+class Registration:
+    """How an image lies on the scan, and how well that is known.
+
+    Attributes
+    ----------
+    warp : Warp
+        From the scan's grid to the image's.
+    error : float or None
+        The usual misfit, in pixels of the scan. None if there were too few points to tell.
+    matched : float or None
+        The share of the object's marks that were found on both. None if it was placed by pairs.
+    """
+
+    warp: Warp
+    error: float | None = None
+    matched: float | None = None
+
+
+@dataclass(frozen=True)
+class Photograph:
+    """Another image of the object, with the `pairs` of points that the user clicked, if any."""
+
+    info: ScanInfo
+    registration: Registration
+    pairs: tuple[Pair, ...] = ()
+
+
+@dataclass(frozen=True)
+class RegisteredBands:
+    """Bands of the scan, counted from 0, that are stored out of register with the others."""
+
+    bands: tuple[int, ...]
+    registration: Registration
