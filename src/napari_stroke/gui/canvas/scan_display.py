@@ -27,27 +27,31 @@ def display_levels(scan: Scan) -> list[Any]:
     if _is_shown_whole(scan):
         levels = [pixels.read_all().astype(pixels.dtype.newbyteorder("="), copy=False)]
     else:
-        sources = [(source, 1) for source in (pixels, *scan.overviews)]
-        while max(sources[-1][0].shape[1:]) / sources[-1][1] > COARSEST_SIDE:
-            sources.append((sources[-1][0], 2 * sources[-1][1]))
-        levels = [_lazy(source, step, 3 if scan.is_rgb else 1) for source, step in sources]
+        levels = _pyramid([pixels, *scan.overviews], 3 if scan.is_rgb else 1)
     if scan.is_rgb:
         return [level.transpose(1, 2, 0) for level in levels]
     return [level[0] if scan.band_count == 1 else level for level in levels]
 
 
-def with_coarse_levels_loaded(levels: list[Any]) -> Generator[float, None, list[Any]]:
-    """Load the small levels of a 2-D pyramid in one pass, and yield the progress.
+def view_levels(view: Scan) -> Generator[float, None, list[Any]]:
+    """As `display_levels`, for a grey or colour picture that is computed as it is read.
 
-    napari would otherwise compute them on the GUI thread, each from all of the scan.
+    The small levels are loaded in one pass, which yields its progress: napari would compute them
+    on the GUI thread, each from all of the scan. Colours go from 0 to 1, and become RGBA.
     """
-    lazy = [level for level in levels[:-1] if level.nbytes > WHOLE_BELOW_BYTES // 2] or levels[:1]
-    source, strips = levels[len(lazy)], []
-    for strip in range(source.numblocks[0]):
-        strips.append(np.asarray(source.blocks[strip]))
-        yield (strip + 1) / source.numblocks[0]
-    loaded = [np.concatenate(strips)]
-    while max(loaded[-1].shape) > COARSEST_SIDE:
+    sources = [_WithOpacity(p) if view.is_rgb else p for p in (view.pixels, *view.overviews)]
+    levels = _pyramid(sources, sources[0].shape[0])
+    levels = [level.transpose(1, 2, 0) if view.is_rgb else level[0] for level in levels]
+    lazy = []
+    if max(view.shape) > WHOLE_BELOW_SIDE or sources[0].nbytes > WHOLE_BELOW_BYTES:
+        lazy = [x for x in levels[:-1] if x.nbytes > WHOLE_BELOW_BYTES // 2] or levels[:-1][:1]
+    source = levels[len(lazy)]
+    loaded, top = [np.empty(source.shape, source.dtype)], 0
+    for strip, rows in enumerate(source.chunks[0]):
+        loaded[0][top : top + rows] = source.blocks[strip]
+        top += rows
+        yield top / len(source)
+    while lazy and max(loaded[-1].shape) > COARSEST_SIDE:
         loaded.append(loaded[-1][::2, ::2])
     return lazy + loaded
 
@@ -78,11 +82,34 @@ def _is_shown_whole(scan: Scan) -> bool:
     return max(scan.shape) <= WHOLE_BELOW_SIDE and (is_held or pixels.nbytes <= WHOLE_BELOW_BYTES)
 
 
+def _pyramid(stored: Sequence[Pixels], bands_at_once: int) -> list[Any]:
+    sources = [(source, 1) for source in stored]
+    while max(sources[-1][0].shape[1:]) / sources[-1][1] > COARSEST_SIDE:
+        sources.append((sources[-1][0], 2 * sources[-1][1]))
+    return [_lazy(source, step, bands_at_once) for source, step in sources]
+
+
 def _lazy(pixels: Pixels, step: int, bands_at_once: int) -> Any:
     level = _EveryNth(pixels, step)
     side = max(_PIECE // step, 256)
     meta = np.empty((0, 0, 0), level.dtype)
     return from_array(level, (bands_at_once, side, side), name=False, fancy=False, meta=meta)
+
+
+class _WithOpacity(Pixels):
+    """Colours from 0 to 1 as bytes, with a fourth that is clear where they have no data."""
+
+    def __init__(self, colours: Pixels) -> None:
+        self._colours = colours
+        self.shape, self.dtype = (4, *colours.shape[1:]), np.dtype(np.uint8)
+
+    def read(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
+        colours = self._colours.read(window, range(3))
+        values, known = np.zeros((4, *window.shape), np.uint8), ~np.isnan(colours[0])
+        if known.any():
+            np.copyto(values[:3], 255 * colours.clip(0, 1) + 0.5, "unsafe", known)
+            values[3, known] = 255
+        return values[list(bands)]
 
 
 class _EveryNth:

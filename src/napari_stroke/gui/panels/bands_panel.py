@@ -1,17 +1,19 @@
 """The panel that ranks a scan's bands, mixes them and chooses those to fit."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from napari.layers import Image
 from qtpy.QtCore import QSignalBlocker, Qt
 from qtpy.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from napari_stroke.gui import actions
-from napari_stroke.gui.canvas.scan_display import with_coarse_levels_loaded
-from napari_stroke.gui.canvas.scan_layers import VIEW_KEY, scan_layer_data, show_band
+from napari_stroke.gui.canvas.band_view import MIXING, LayerWork, lay_over_scan, view_layer_data
+from napari_stroke.gui.canvas.scan_display import contrast_limits
+from napari_stroke.gui.canvas.scan_layers import show_band
 from napari_stroke.gui.controls import Button, column, plain_label, plain_tip, row
 from napari_stroke.gui.panels.band_plot import BandPlot
+from napari_stroke.gui.panels.views_panel import ViewsPanel
 from napari_stroke.gui.state.session import Session
 from napari_stroke.ink.band_ranking import BandRank, enhanced, rank_bands, sample_ink, single_band
 from napari_stroke.model import edits
@@ -19,9 +21,6 @@ from napari_stroke.scan.scan import Scan
 
 _ENHANCED_LIMITS = (-0.4, 1.5)  # ink is 0 and ground 1
 _ROWS_SHOWN = 8
-
-_LayerData = tuple[Any, dict[str, Any]]
-_Work = Generator[float, None, _LayerData]
 
 
 class BandsPanel(QWidget):
@@ -31,9 +30,10 @@ class BandsPanel(QWidget):
         super().__init__()
         self._session = session
         self.plot = BandPlot()
-        self.caption = plain_label("Restore a stroke or two, then rank the bands.")
-        self.choices = self._band_list()
-        tools = column(
+        self.views = ViewsPanel(session)
+        self.notes, self.caption = plain_label(), plain_label()
+        self.choices = _band_list()
+        self._tools = column(
             row(
                 Button(session, actions.RANK_BANDS, lambda: self._rank_then(lambda best: None)),
                 Button(session, actions.GO_TO_BEST, lambda: self._rank_then(self.go_to)),
@@ -42,13 +42,8 @@ class BandsPanel(QWidget):
             plain_label("Fit new strokes on these bands:"),
             self.choices,
         )
-        self.notes = plain_label("\n".join(session.scan.notes))
-        column(self.notes, self.caption, self.plot, tools, within=self)
-        self.notes.setVisible(bool(session.scan.notes))
-        self.plot.hide()
-        if session.scan.band_count == 1:
-            self.caption.setText("This scan has only one band.")
-            tools.hide()
+        column(self.notes, self.views, self.caption, self.plot, self._tools, within=self)
+        self._list_bands()
         self.plot.chosen.connect(self.go_to)
         self.choices.itemChanged.connect(self._restrict)
         self._slider = session.viewer.dims.point[:-2]
@@ -65,14 +60,14 @@ class BandsPanel(QWidget):
                 session.band_view.visible = False
             session.say(f"Showing {name}.")
         else:  # one colour of a photograph
-            self._show_view(lambda: _layer_data(single_band(scan, band), name))
+            self._show_view(lambda: _one_band(scan, band))
 
     def enhance(self) -> None:
         scan, document = self._session.scan, self._session.document
 
-        def mix() -> _Work:
+        def mix() -> LayerWork:
             mixed = enhanced(scan, sample_ink(scan, document), document.settings.bands)
-            return _layer_data(mixed, "enhanced", contrast_limits=_ENHANCED_LIMITS)
+            return view_layer_data(mixed, "enhanced", _ENHANCED_LIMITS)
 
         self._show_view(mix)
 
@@ -80,6 +75,8 @@ class BandsPanel(QWidget):
         scan, document = self._session.scan, self._session.document
 
         def done(ranking: list[BandRank]) -> None:
+            if scan.band_count != self._session.scan.band_count:
+                return
             self.plot.show_ranking(ranking)
             self.plot.show()
             self.caption.setText(f"Potential Contrast is highest in {_shortened(ranking[0].name)}.")
@@ -89,22 +86,8 @@ class BandsPanel(QWidget):
             "Ranking bands", lambda: rank_bands(scan, sample_ink(scan, document)), done
         )
 
-    def _show_view(self, work: Callable[[], _Work]) -> None:
-        self._session.jobs.run("Mixing bands", work, self._replace_view)
-
-    def _replace_view(self, layer_data: _LayerData) -> None:
-        """Lay a picture over the scan and under the strokes, leaving the user's tool in hand."""
-        data, options = layer_data
-        session, layers = self._session, self._session.viewer.layers
-        selected = set(layers.selection) - {session.band_view}
-        if session.band_view in layers:
-            layers.remove(session.band_view)
-        place = {"affine": session.camera.affine, "units": session.image_layers[0].units[-2:]}
-        session.band_view = Image(data, **options | place)
-        below = [layers.index(layer) for layer in session.image_layers if layer in layers]
-        layers.insert(max(below, default=-1) + 1, session.band_view)
-        layers.selection = selected
-        session.say(f"Showing the layer '{session.band_view.name}'.")
+    def _show_view(self, work: Callable[[], LayerWork]) -> None:
+        self._session.jobs.run(MIXING, work, partial(lay_over_scan, self._session))
 
     def _follow_slider(self, _event: Any) -> None:
         """Uncover the scan when the user moves to another band."""
@@ -112,22 +95,30 @@ class BandsPanel(QWidget):
         if self._session.band_view is not None and before != self._slider:
             self._session.band_view.visible = False
 
-    def _band_list(self) -> QListWidget:
-        choices = QListWidget()
-        choices.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        choices.setSelectionMode(QListWidget.SelectionMode.NoSelection)
-        choices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        choices.setTextElideMode(Qt.TextElideMode.ElideLeft)  # file names differ at their ends
-        for name in self._session.scan.info.band_names:
-            item = QListWidgetItem(name, choices)
-            item.setToolTip(plain_tip(name))
+    def _list_bands(self) -> None:
+        """Start afresh on the session's scan, which gains and loses bands with its photographs."""
+        scan = self._scan = self._session.scan
+        choices = self.choices
+        with QSignalBlocker(choices):
+            choices.clear()
+            for name in scan.info.band_names:
+                QListWidgetItem(name, choices).setToolTip(plain_tip(name))
         choices.setFixedHeight(choices.sizeHintForRow(0) * min(choices.count(), _ROWS_SHOWN) + 8)
-        return choices
+        self.notes.setText("\n".join(scan.notes))
+        self.notes.setVisible(bool(scan.notes))
+        self.plot.hide()
+        self._tools.setVisible(scan.band_count > 1)
+        if scan.band_count > 1:
+            self.caption.setText("Restore a stroke or two, then rank the bands.")
+        else:
+            self.caption.setText("This scan has only one band.")
 
     def _items(self) -> list[QListWidgetItem]:
         return [item for band in range(self.choices.count()) if (item := self.choices.item(band))]
 
     def _show_choice(self) -> None:
+        if self._scan is not self._session.scan:
+            self._list_bands()
         bands = self._session.document.settings.bands or self._session.scan.default_bands
         with QSignalBlocker(self.choices):
             for band, item in enumerate(self._items()):
@@ -146,12 +137,18 @@ class BandsPanel(QWidget):
         session.commit(edits.set_settings(session.document, bands=bands), "Choose bands")
 
 
-def _layer_data(scan: Scan, what: str, **options: Any) -> _Work:
-    data, defaults, _ = scan_layer_data(scan)[0]
-    if defaults["multiscale"]:
-        data = yield from with_coarse_levels_loaded(data)
-    own = {"name": f"{scan.info.name} {what}", "metadata": {VIEW_KEY: what}}
-    return data, defaults | own | options
+def _band_list() -> QListWidget:
+    choices = QListWidget()
+    choices.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    choices.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+    choices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    choices.setTextElideMode(Qt.TextElideMode.ElideLeft)  # file names differ at their ends
+    return choices
+
+
+def _one_band(scan: Scan, band: int) -> LayerWork:
+    view = single_band(scan, band)
+    return view_layer_data(view, scan.info.band_names[band], contrast_limits(view, [0]))
 
 
 def _shortened(name: str) -> str:
