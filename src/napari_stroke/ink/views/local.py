@@ -36,7 +36,7 @@ def local_contrast(surveyed: Survey) -> Scan:
     mixes = np.ones((1, len(deviations)))
     if len(deviations) > 1:
         detail = (standard - _local_mean(standard, counted, reach))[:, counted]
-        mixes = np.vstack([_mix_for_dark_marks(detail), mixes])
+        mixes = np.vstack([_mix_for_dark_marks(detail.astype(float)), mixes])
     planes = np.einsum("mb,brc->mrc", mixes.astype("f4"), standard)
     grounds, grains = map(np.array, zip(*(_ground(p, counted, reach) for p in planes), strict=True))
     darkest = np.quantile((grounds[0] - planes[0])[counted], 0.995) / grains[0]
