@@ -56,3 +56,12 @@ def test_a_dead_band_changes_no_fit_no_route_and_no_suggestion():
         expected = work(band).labels()
         assert synthetic.iou(expected, band < band.mean() - 40) > 0.4
         assert synthetic.iou(work(dead).labels(), expected) > 0.98
+
+
+@pytest.mark.parametrize(("dtype", "cell"), [("u1", 3), ("u1", 260), (">u2", 4), ("i2", 7)])
+def test_whole_numbers_give_the_means_that_floats_do_with_hot_pixels_mended(dtype, cell):
+    image = np.random.default_rng(0).integers(250, 254, (262, 270, 3)).astype(dtype)
+    image[100, 101, 1] = image[261, 269, 0] = 0
+    values = read(image, cell).values
+    assert values == pytest.approx(read(image.astype(float), cell).values, abs=2e-4)
+    assert values.min() >= 250

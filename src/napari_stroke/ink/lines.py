@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+from numpy.typing import NDArray
 
 from napari_stroke.compiled import compiled
+from napari_stroke.cores import together
+from napari_stroke.ink.filters import by_strips, local_percentiles, smoothed
 from napari_stroke.scan.planes import Plane
 
 # Eight headings as (rows, columns), in order of angle. Each is about two cells long.
@@ -18,39 +20,42 @@ _GROUND_PERCENTILE, _GROUND_REACH = 40, 6.0
 _CROSSWISE = 0.5  # the share that is lost of what a cell scores at right angles too, as specks do
 _TURNING = 0.5  # the cost of a turn, in mean gains
 _GRAIN_REACH, _GRAIN_MARGIN = 4.0, 2.5
+_REACH = 6.0
 
 
-def ridges(ink: Plane, distance: float, floor: Plane | float = -np.inf, share: float = 1) -> Plane:
+def ridges(ink: Plane, distance: float, share: float = 1) -> Plane:
     """For each of `STEPS`, the ink less a `share` of its higher flank, `distance` cells aside.
 
-    So an edge, which is lower on one side only, scores nothing. No flank counts below `floor`.
+    So an edge, which is lower on one side only, scores nothing.
     """
     margin = math.ceil(distance)
     padded = np.pad(ink, margin, mode="edge")
     heights = np.empty((len(STEPS), *ink.shape), np.float32)
-    for height, (down, right) in zip(heights, STEPS, strict=True):
-        scale = distance / math.hypot(down, right)
-        row, column = round(right * scale), round(-down * scale)
+    for height, (row, column) in zip(heights, _flanks(distance), strict=True):
         flanks = _shifted(padded, margin, row, column), _shifted(padded, margin, -row, -column)
-        height[:] = ink - share * np.maximum(np.maximum(*flanks), floor)
+        height[:] = ink - share * np.maximum(*flanks)
     return heights
 
 
-def line_strength(ink: Plane, radius: float, reach: float = 6.0) -> Plane:
+def line_strength(ink: Plane, radius: float, reach: float = _REACH) -> Plane:
     """The contrast of the best gently curved line through each cell; small in a stain.
 
     The line has a `radius` of about 1.5 to 5 cells, and is followed for `reach` radii each way.
     """
-    # Without this floor, the ground between two white holes would be a line.
-    floor = local_percentile(ink, _GROUND_PERCENTILE, _GROUND_REACH * radius)
-    heights = ridges(smoothed(ink, _BLUR * radius), _FLANK * radius, floor)
-    heights -= _CROSSWISE * np.maximum(np.roll(heights, 4, axis=0), 0)
-    # Averaging roots lets a faint line that goes on beat a dark one that stops.
-    roots = np.sqrt(np.maximum(heights, 0))
-    steps = max(2, round(reach * radius / 2.2))
-    sums = _best_path_sums(roots, steps, np.float32(_TURNING * roots.mean()))[:, 2:-2, 2:-2]
-    along = (sums[:8] + sums[8:] + roots).max(axis=0) / (2 * steps + 1)
-    return np.minimum(along, roots.max(axis=0)) ** 2
+    (floor,) = local_percentiles(ink, [_GROUND_PERCENTILE], _GROUND_REACH * radius)
+    return _strength(_blurred_with_margin(ink, radius), floor, radius, reach)
+
+
+def both_line_strengths(ink: Plane, radius: float) -> tuple[Plane, Plane]:
+    """The `line_strength` of `ink` and of its negative, which share some of the work."""
+    percentiles = _GROUND_PERCENTILE, 100 - _GROUND_PERCENTILE
+    floor, ceiling = local_percentiles(ink, percentiles, _GROUND_REACH * radius)
+    padded = _blurred_with_margin(ink, radius)
+    dark, light = together(
+        lambda: _strength(padded, floor, radius, _REACH),
+        lambda: _strength(-padded, -ceiling, radius, _REACH),
+    )
+    return dark, light
 
 
 def grain_of(opposite: Plane, radius: float) -> Plane:
@@ -65,49 +70,99 @@ def beyond_grain(lines: Plane, grain: Plane) -> Plane:
     return np.maximum(lines - _GRAIN_MARGIN * grain, 0)
 
 
-def smoothed(plane: Plane, sigma: float) -> Plane:
-    return ndimage.gaussian_filter(plane, sigma, mode="nearest", truncate=3)
+def _flanks(distance: float) -> list[tuple[int, int]]:
+    """For each of `STEPS`, the cell that lies `distance` to one side."""
+    scales = ((distance / math.hypot(down, right), down, right) for down, right in STEPS)
+    return [(round(right * scale), round(-down * scale)) for scale, down, right in scales]
 
 
-def local_percentile(plane: Plane, percentile: float, reach: float) -> Plane:
-    """A percentile of the pixels within `reach` of each, estimated from 49 of them."""
-    step = max(1, min(round(reach / 3), *plane.shape))
-    coarse = ndimage.percentile_filter(plane[step // 2 :: step, step // 2 :: step], percentile, 7)
-    blocks = np.pad(coarse.repeat(step, axis=0).repeat(step, axis=1), (0, step), mode="edge")
-    return ndimage.uniform_filter(blocks[: plane.shape[0], : plane.shape[1]], step | 1)
+def _blurred_with_margin(ink: Plane, radius: float) -> Plane:
+    return np.pad(smoothed(ink, _BLUR * radius), math.ceil(_FLANK * radius), mode="edge")
+
+
+def _strength(padded: Plane, floor: Plane, radius: float, reach: float) -> Plane:
+    """No flank counts below `floor`, or the ground between two white holes would be a line."""
+    gains, total = _gains(padded, floor, np.array(_flanks(_FLANK * radius)))
+    turning = np.float32(_TURNING * total / gains.size)
+    steps = max(2, round(reach * radius / 2.2))
+    return by_strips(lambda rows: _best_lines(gains[rows], steps, turning), floor.shape, 2 * steps)
 
 
 @compiled
-def _best_path_sums(gains: Plane, steps: int, turning: np.float32) -> Plane:
-    """For each of `_BOTH_WAYS`, the greatest gain of a path that sets out so and pays to turn.
+def _gains(padded: Plane, floor: Plane, flanks: NDArray[np.intp]) -> tuple[Plane, float]:
+    """The roots of the `ridges` as (row, heading, column), and their sum.
 
-    The result has a border of two cells.
+    Averaging roots lets a faint line that goes on beat a dark one that stops.
     """
-    headings, height, width = gains.shape
-    ahead = np.zeros((2 * headings, height + 4, width + 4), np.float32)
-    totals = np.zeros((2 * headings, width), np.float32)
-    onward = ahead.copy()
-    for _ in range(steps):
-        for row in range(height):
-            for way in range(2 * headings):
-                gain, before, total = (
-                    gains[way % headings, row],
-                    ahead[way, row + 2, 2:],
-                    totals[way],
-                )
+    height, width = floor.shape
+    margin, headings, zero = (len(padded) - height) // 2, len(flanks), np.float32(0)
+    gains = np.empty((height, headings, width), np.float32)
+    heights, sums = np.empty((headings, width), np.float32), np.zeros(width)
+    for row in range(height):
+        middle, least = padded[row + margin, margin:], floor[row]
+        for heading in range(headings):
+            down, right, ridge = flanks[heading, 0], flanks[heading, 1], heights[heading]
+            one = padded[row + margin + down, margin + right :]
+            other = padded[row + margin - down, margin - right :]
+            for column in range(width):
+                ridge[column] = middle[column] - max(one[column], other[column], least[column])
+        for heading in range(headings):
+            ridge, across = heights[heading], heights[heading - headings // 2]
+            gain = gains[row, heading]
+            for column in range(width):
+                kept = ridge[column] - np.float32(_CROSSWISE) * max(across[column], zero)
+                gain[column] = np.sqrt(max(kept, zero))
+                sums[column] += gain[column]
+    total = 0.0
+    for column in range(width):
+        total += sums[column]
+    return gains, total
+
+
+@compiled
+def _best_lines(gains: Plane, steps: int, turning: np.float32) -> Plane:
+    """The squared mean gain of the best path of `steps` each way, which pays for each turn.
+
+    Each step follows two rows behind the one before, so only five rows of each are held. Those
+    stay in the processor's cache.
+    """
+    height, headings, width = gains.shape
+    ways = 2 * headings
+    # The most that a path of so many cells gains, if it sets out each way. The border stays 0.
+    sums = np.zeros((steps + 2, 5, ways, width + 4), np.float32)
+    result, peak = np.zeros((height, width), np.float32), np.empty(width, np.float32)
+    for front in range(height + 2 * steps):
+        for step in range(max((front - height) // 2, 0), min(front // 2, steps) + 1):
+            row = front - 2 * step
+            for way in range(ways):
+                best = sums[step + 1, row % 5, way, 2:]
+                if row >= height:
+                    for column in range(width):
+                        best[column] = 0
+                    continue
+                slot, start = (row + _BOTH_WAYS[way, 0]) % 5, 2 + _BOTH_WAYS[way, 1]
+                gain, straight = gains[row, way % headings], sums[step, slot, way, start:]
+                left = sums[step, slot, way - 1, start:]
+                right = sums[step, slot, (way + 1) % ways, start:]
                 for column in range(width):
-                    total[column] = before[column] + gain[column]
-            for way in range(2 * headings):
-                straight, left, right = (
-                    totals[way],
-                    totals[way - 1],
-                    totals[(way + 1) % len(totals)],
-                )
-                best = onward[way, row + 2 - _BOTH_WAYS[way, 0], 2 - _BOTH_WAYS[way, 1] :]
-                for column in range(width):
-                    best[column] = max(straight[column], max(left[column], right[column]) - turning)
-        ahead, onward = onward, ahead
-    return ahead
+                    turned = max(left[column], right[column]) - turning
+                    best[column] = gain[column] + max(straight[column], turned)
+        if front < 2 * steps:
+            continue
+        done = front - 2 * steps
+        line = result[done]
+        for column in range(width):
+            peak[column] = 0
+        for way in range(headings):
+            gain, forth = gains[done, way], sums[steps + 1, done % 5, way, 2:]
+            back = sums[steps + 1, done % 5, way + headings, 2:]
+            for column in range(width):
+                line[column] = max(line[column], forth[column] + back[column] - gain[column])
+                peak[column] = max(peak[column], gain[column])
+        for column in range(width):
+            mean = min(line[column] / np.float32(2 * steps + 1), peak[column])
+            line[column] = mean * mean
+    return result
 
 
 def _shifted(padded: Plane, margin: int, down: int, right: int) -> Plane:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from napari_stroke.model import Window
 
 Values = NDArray[np.float32]
-Read = Callable[[Window, Sequence[int]], Values]
+Read = Callable[[Window, Sequence[int]], NDArray[Any]]
 
 # The usual range is measured in fixed squares, so a pixel is the same whichever window holds it.
 _SQUARE, _SAMPLE_STEP = 256, 7
@@ -39,29 +39,37 @@ class HotPixels:
         self._searched: dict[Window, frozenset[int]] = {}
         self._repairs: dict[Window, dict[int, _Repairs]] = {}
 
-    def mend(self, values: Values, window: Window, bands: Sequence[int], read: Read) -> None:
-        """Mend in place the `values` that `read` gave for this window and these bands."""
-        for square in _squares(window) if values.size else ():
+    def repairs(
+        self, window: Window, bands: Sequence[int], read: Read
+    ) -> Iterator[tuple[int, _Repairs]]:
+        """What to mend in the values that `read` gives: an index of `bands`, and places in it."""
+        found: dict[int, list[_Repairs]] = {}
+        for square in () if window.is_empty else _squares(window):
             searched = self._searched.get(square, frozenset())
             if not searched.issuperset(bands):
                 self._search(square, sorted(set(bands) - searched), read)
                 self._searched[square] = searched.union(bands)
             repairs = self._repairs.get(square, {})
-            for plane, band in zip(values, bands, strict=True) if repairs else ():
+            for index, band in enumerate(bands) if repairs else ():
                 if band in repairs:
-                    rows, columns = repairs[band].rows, repairs[band].columns
-                    rows, columns = rows - window.top, columns - window.left
-                    inside = (rows >= 0) & (rows < len(plane))
-                    inside &= (columns >= 0) & (columns < plane.shape[1])
-                    plane[rows[inside], columns[inside]] = repairs[band].values[inside]
+                    found.setdefault(index, []).append(repairs[band])
+        height, width = window.shape
+        for index, parts in found.items():
+            rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
+            rows, columns = rows - window.top, columns - window.left
+            inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+            yield index, _Repairs(rows[inside], columns[inside], values[inside])
 
     def _search(self, square: Window, bands: list[int], read: Read) -> None:
         part = square.overlap(self._whole)
         for first in range(0, len(bands), _BANDS_AT_ONCE):
             some = bands[first : first + _BANDS_AT_ONCE]
-            planes = read(part, some)
+            planes = np.ascontiguousarray(read(part, some))
             limits = _limits(planes[:, ::_SAMPLE_STEP, ::_SAMPLE_STEP])
-            for band, plane, (floor, ceiling) in zip(some, planes, limits.tolist(), strict=True):
+            extremes = planes.min(axis=(1, 2)), planes.max(axis=(1, 2))
+            is_plain = (limits[:, 0] <= extremes[0]) & (extremes[1] <= limits[:, 1])
+            for index in np.flatnonzero(~is_plain).tolist():
+                band, plane, (floor, ceiling) = some[index], planes[index], limits[index].tolist()
                 if (suspect := (plane < floor) | (plane > ceiling)).any():
                     wider = self._with_margin(part, band, read)
                     rows, columns, mended = _lone(suspect, wider, (ceiling - floor) / 4)
@@ -85,7 +93,7 @@ def _squares(window: Window) -> Iterator[Window]:
 
 def _limits(sample: Values) -> Values:
     """For each band, the values below and above which a pixel is suspect."""
-    ordered = np.sort(sample.reshape(len(sample), -1)).astype(float)  # NaN goes last
+    ordered = np.sort(sample.astype("f4").reshape(len(sample), -1)).astype(float)  # NaN goes last
     counts = np.count_nonzero(~np.isnan(ordered), axis=1)
     outside, each = np.ceil(_OUTSIDE_SHARE * counts).astype(int), np.arange(len(sample))
     low = ordered[each, np.minimum(outside, counts // 2)]

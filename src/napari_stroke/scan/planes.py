@@ -12,9 +12,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
-from skimage.measure import block_reduce
 
 from napari_stroke.model import Floats, Grid, Rim, Window
+from napari_stroke.scan.blocks import shrunk as shrunk
 from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
 
 Plane = NDArray[np.float32]
@@ -47,21 +47,27 @@ class Bands:
         return self.rim.window.overlap(self.whole) if self.rim else self.whole
 
     def meets_object(self, window: Window) -> bool:
-        return not self.rim or self.rim.geometry.intersects(shapely.box(*window))
+        # The box comes first, or GEOS would use the rim's index, which threads cannot share.
+        return not self.rim or shapely.box(*window).intersects(self.rim.geometry)
 
     def read(self, grid: Grid, mixes: Floats | None = None) -> Planes:
         """The mean of each cell of `grid`, which lies on the scan and has cells of whole pixels.
 
         `mixes` has one row of band weights for each plane wanted.
         """
+        values, known = self.read_unfilled(grid, mixes)
+        return Planes(filled(values, known), known)
+
+    def read_unfilled(self, grid: Grid, mixes: Floats | None = None) -> Planes:
+        """As `read`, with any values in the cells that are missing."""
         strips = list(self.strips(grid, mixes))
         values, known = strips[0]
         if len(strips) > 1:
             values, known = (np.concatenate(parts, axis=-2) for parts in zip(*strips, strict=True))
-        return Planes(filled(values, known), known)
+        return Planes(values, known)
 
     def strips(self, grid: Grid, mixes: Floats | None = None) -> Iterator[Planes]:
-        """As `read`, a few rows at a time, and with any values in the cells that are missing."""
+        """As `read_unfilled`, a few rows at a time."""
         cell, (height, width) = int(grid.cell), grid.shape
         if not height or not width:
             count = len(self if mixes is None else mixes)
@@ -72,7 +78,7 @@ class Bands:
         for first in range(0, height, rows):
             last = min(first + rows, height)
             strip = Window(top + first * cell, left, top + last * cell, left + width * cell)
-            values = shrunk(self.scan.read(strip, self.chosen), cell)
+            values = self.scan.read(strip, self.chosen, cell)
             known = np.ones(values.shape[1:], bool)
             if np.isnan(values.max()):
                 has_data = ~np.isnan(values)
@@ -85,21 +91,6 @@ class Bands:
             if mixes is not None:
                 values = np.einsum("mb,brc->mrc", mixes.astype("f4"), values)
             yield Planes(values, known)
-
-
-def shrunk(values: Plane, cell: int) -> Plane:
-    """The means of blocks of the last two axes; NaN for a block of which most is NaN."""
-    if cell == 1:
-        return values
-    height, width = (size - size % cell for size in values.shape[-2:])
-    means = values = values[..., :height, :width]
-    for block in (cell, 1), (1, cell):  # several times quicker than both axes at once
-        means = block_reduce(means, (1,) * (values.ndim - 2) + block, np.mean)
-    if np.isnan(means).any():
-        share = shrunk((~np.isnan(values)).astype("f4"), cell)
-        means = shrunk(np.nan_to_num(values), cell) / share.clip(0.5)
-        means[share < 0.5] = np.nan
-    return means
 
 
 def filled(values: Plane, known: Mask) -> Plane:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from napari_stroke.errors import StrokeError
 from napari_stroke.model import ScanInfo, Window
 from napari_stroke.scan.band_names import RGB_NAMES, numbered_names, wavelengths
+from napari_stroke.scan.blocks import shrunk
 from napari_stroke.scan.colour import full_scale, probe
 from napari_stroke.scan.hot_pixels import HotPixels
 from napari_stroke.scan.no_data import PixelsWithAlpha
@@ -114,28 +115,45 @@ class Scan:
         known, told = self.declared | dict(declared or {}), self.remarks + remarks
         return Scan(self.pixels, self.info, self.overviews, declared=known, remarks=told)
 
-    def read(self, window: Window, bands: Sequence[int] | None = None) -> NDArray[np.float32]:
+    def read(
+        self, window: Window, bands: Sequence[int] | None = None, cell: int = 1
+    ) -> NDArray[np.float32]:
         """A new C-ordered (band, row, column) array of `window`, which must lie on the scan.
 
         Values keep the file's own units. Pixels with no data are NaN, and hot pixels are mended.
-        Threads may call this at the same time.
+        Each value is the mean of `cell` by `cell` pixels. Threads may call this at the same time.
         """
-        bands = range(self.band_count) if bands is None else bands
-        values = self.read_unmended(window, bands)
-        self._hot_pixels.mend(values, window, bands, self.read_unmended)
-        return values
+        if bands is None or tuple(bands) == tuple(range(self.band_count)):
+            bands = range(self.band_count)  # which an array gives without a copy
+        stored = self._stored(window, bands)
+        repairs = self._hot_pixels.repairs(window, bands, self._stored)
+        if stored.dtype.kind == "f" or cell == 1:
+            values = stored if stored.dtype.kind == "f" else shrunk(stored, 1)
+            for index, (rows, columns, mended) in repairs:
+                values[index, rows, columns] = mended
+            return shrunk(values, cell)
+        means = shrunk(stored, cell)
+        for index, (rows, columns, mended) in repairs:
+            kept = (rows // cell < means.shape[1]) & (columns // cell < means.shape[2])
+            changes = (mended - stored[index, rows, columns])[kept] / cell**2
+            np.add.at(means[index], (rows[kept] // cell, columns[kept] // cell), changes)
+        return means
 
     def read_unmended(self, window: Window, bands: Sequence[int]) -> NDArray[np.float32]:
         """As `read`, with the hot pixels as they are."""
-        stored = self.pixels.read(window, bands)
-        if stored.dtype.kind == "f":
-            with np.errstate(over="ignore", invalid="ignore"):
-                values = np.array(stored, dtype=np.float32, order="C")
+        return shrunk(self._stored(window, bands), 1)
+
+    def _stored(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
+        """Short whole numbers as they are, if none is missing; or else a new array of floats."""
+        stored, missing = self.pixels.read(window, bands), self.pixels.missing(window, bands)
+        if stored.dtype.kind in "ui" and stored.dtype.itemsize <= 2 and missing is None:
+            return stored
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.array(stored, dtype=np.float32, order="C")
+            if stored.dtype.kind == "f":
                 # Mapping programs mark missing data with the largest float instead of NaN.
                 values[np.abs(values) > 1e38] = np.nan
-        else:
-            values = np.array(stored, dtype=np.float32, order="C")
-        if (missing := self.pixels.missing(window, bands)) is not None:
+        if missing is not None:
             np.copyto(values, np.nan, where=missing)
         return values
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
-from napari_stroke.ink.lines import local_percentile, smoothed
+from napari_stroke.cores import together
+from napari_stroke.ink.filters import highest, local_percentiles, lowest, smoothed
+from napari_stroke.ink.nearest import read_filled
 from napari_stroke.model import Floats, Grid, Window
 from napari_stroke.scan.planes import Bands, Mask, Plane, shrunk
 
@@ -43,9 +44,12 @@ class Resolution:
     def grid(self, window: Window) -> Grid:
         return Grid(window, self.step)
 
+    def fine_grid(self, window: Window) -> Grid:
+        return Grid(window, self.step // self.detail)
+
 
 @dataclass(frozen=True)
-class Appearance:
+class Relief:
     """One window at the working resolution.
 
     Attributes
@@ -57,9 +61,6 @@ class Appearance:
         the backdrop and holes, are their own ground.
     peak : (row, column) ndarray
         The greatest depth nearby.
-    colours : list of (row, column) ndarray
-        The other mixes.
-    features : (row, column, feature) ndarray
     known : (row, column) ndarray of bool
         Where the scan has data.
     """
@@ -67,33 +68,60 @@ class Appearance:
     ink: Plane
     depth: Plane
     peak: Plane
+    known: Mask
+
+
+@dataclass(frozen=True)
+class Appearance(Relief):
+    """A relief, with all else that tells ink from stains.
+
+    Attributes
+    ----------
+    colours : list of (row, column) ndarray
+        The other mixes.
+    features : (feature, row, column) ndarray
+    """
+
     colours: list[Plane]
     features: Plane
-    known: Mask
+
+
+def relief(bands: Bands, window: Window, resolution: Resolution, mix: Floats) -> Relief:
+    """Measure `window` in a `mix` of bands in which ink is high."""
+    (fine,), known = read_filled(bands, resolution.fine_grid(window), mix[None])
+    return _relief(fine, known, resolution)[0]
 
 
 def appearance(bands: Bands, window: Window, resolution: Resolution, mixes: Floats) -> Appearance:
     """Measure `window`. Ink is high in the first of `mixes`, and the others give its colour."""
     radius, detail = resolution.radius, resolution.detail
-    (fine, *colours), known = bands.read(Grid(window, resolution.step // detail), mixes)
-    ink = shrunk(fine, detail)
-    ground = np.maximum(
-        ndimage.grey_opening(smoothed(ink, 0.4 * radius), size=round(_WIDEST_INK * radius) | 1),
-        local_percentile(smoothed(ink, 0.3 * radius), _GROUND_PERCENTILE, _GROUND_REACH * radius),
+    (fine, *others), known = read_filled(bands, resolution.fine_grid(window), mixes)
+    textures, (seen, ground), colours = together(
+        lambda: [smoothed(plane, 0.5 * radius) for plane in _textures(fine, resolution)],
+        lambda: _relief(fine, known, resolution),
+        lambda: [smoothed(shrunk(plane, detail), 0.35 * radius) for plane in others],
     )
+    features = [seen.depth, smoothed(seen.depth, 0.6 * radius), seen.peak, ground, *textures]
+    return Appearance(**vars(seen), colours=colours, features=np.stack(features + colours))
+
+
+def _relief(fine: Plane, known: Mask, resolution: Resolution) -> tuple[Relief, Plane]:
+    """The relief and its ground."""
+    radius, detail = resolution.radius, resolution.detail
+    ink, widest = shrunk(fine, detail), round(_WIDEST_INK * radius) | 1
+    (low,) = local_percentiles(
+        smoothed(ink, 0.3 * radius), [_GROUND_PERCENTILE], _GROUND_REACH * radius
+    )
+    ground = np.maximum(highest(lowest(smoothed(ink, 0.4 * radius), widest), widest), low)
     depth = smoothed(ink, 0.25 * radius) - ground
-    peak = smoothed(ndimage.maximum_filter(depth, int(_PEAK_SIDE * radius) | 1), 0.5 * radius)
-    features = [depth, smoothed(depth, 0.6 * radius), peak, ground]
-    features += [smoothed(plane, 0.5 * radius) for plane in _textures(fine, resolution)]
-    colours = [smoothed(shrunk(plane, detail), 0.35 * radius) for plane in colours]
-    known = shrunk(known.astype("f4"), detail) > 0.5
-    return Appearance(ink, depth, peak, colours, np.stack(features + colours, axis=-1), known)
+    peak = smoothed(highest(depth, int(_PEAK_SIDE * radius) | 1), 0.5 * radius)
+    return Relief(ink, depth, peak, shrunk(known, detail) > 0.5), ground
 
 
 def _textures(fine: Plane, resolution: Resolution) -> list[Plane]:
     """Roughness, and light specks: worn ink flakes off, where stains and shadows are smooth."""
     radius = resolution.radius * resolution.detail
-    sharp = smoothed(fine, 0.05 * radius)
+    sharp, side = smoothed(fine, 0.05 * radius), max(3, int(0.6 * radius) | 1)
     roughness = np.abs(sharp - smoothed(fine, max(1.0, 0.2 * radius)))
-    specks = ndimage.grey_closing(sharp, size=max(3, int(0.6 * radius) | 1)) - sharp
+    specks = lowest(highest(sharp, side), side) - sharp
     return [shrunk(roughness, resolution.detail), shrunk(specks, resolution.detail)]

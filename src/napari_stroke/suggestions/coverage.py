@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.spatial import KDTree
 
-from napari_stroke.model import Floats, Stroke
+from napari_stroke.model import Floats, Grid, Stroke
 from napari_stroke.render.measurements import usual_radius
 from napari_stroke.scan.planes import Mask
 
@@ -33,3 +33,7 @@ class Coverage:
         """Which of the (..., 2) points lie on a stroke or within `margin` pixels of one."""
         distance, nearest = self._tree.query(points, distance_upper_bound=self._reach + margin)
         return distance <= self._radii[nearest] + margin
+
+    def cells(self, grid: Grid) -> Mask:
+        """Which cells have their centres on a stroke."""
+        return self.cover(grid.centres()) if self._tree.n else np.zeros(grid.shape, bool)

@@ -6,17 +6,21 @@ shows more lines, which join the examples for the next round.
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy import ndimage
+from numpy.typing import NDArray
 from skimage.morphology import skeletonize
 
-from napari_stroke.ink.lines import beyond_grain, grain_of, line_strength, smoothed
+from napari_stroke.cores import in_threads
+from napari_stroke.ink.filters import highest, near, smoothed
+from napari_stroke.ink.lines import beyond_grain, both_line_strengths, grain_of, line_strength
 from napari_stroke.ink.mix import fisher_weights
+from napari_stroke.ink.nearest import distances_to
 from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Floats, Window
 from napari_stroke.scan.planes import Bands, Mask, Plane
-from napari_stroke.suggestions.appearance import Appearance, Resolution, appearance
+from napari_stroke.suggestions.appearance import Appearance, Relief, Resolution, appearance, relief
 from napari_stroke.suggestions.classifier import Classifier, train
 from napari_stroke.suggestions.coverage import Coverage
 
@@ -49,10 +53,10 @@ class InkModel:
     def strength(self, look: Appearance, probability: Plane) -> Plane:
         """How much the ink at each pixel is a line, from 0 to 1, in the scan and as classified."""
         radius = self.resolution.radius
-        grain = grain_of(line_strength(-look.ink, radius), radius)
-        in_scan = ndimage.maximum_filter(line_strength(look.ink, radius), 3) - grain
+        dark, light = both_line_strengths(look.ink, radius)
+        in_scan = highest(dark, 3) - grain_of(light, radius)
         share = np.divide(in_scan, look.peak, out=np.zeros_like(in_scan), where=look.peak > 0)
-        classified = ndimage.maximum_filter(line_strength(probability, radius, 8), 3)
+        classified = highest(line_strength(probability, radius, 8), 3)
         return np.sqrt(np.clip(share, 0, 1) * classified)
 
 
@@ -65,38 +69,40 @@ def learn_ink(
     """
     resolution = Resolution.for_pen(pen.radius)
     mixes = _with_colours(bands, windows, resolution, pen.weights)
-    areas = []
-    for window in windows:
+
+    def measured(window: Window) -> _TrainingArea:
         look = appearance(bands, window, resolution, mixes)
-        areas.append(
-            _TrainingArea(look, resolution.radius, marked.cover(resolution.grid(window).centres()))
-        )
+        return _TrainingArea(look, resolution.radius, marked.cells(resolution.grid(window)))
+
+    areas = []
+    for area in in_threads(measured, windows):
+        areas.append(area)
         yield 0.4 * len(areas) / len(windows)
     lines = [area.lines for area in areas]
-    contrast = _weighted_mean([area.look.depth for area in areas], lines)
-    typical, grain = _typical(lines), _weighted_mean([area.grain for area in areas], lines)
-    for area in areas:
-        area.mark_dark(contrast, typical)
-    shown = np.vstack([area.look.features[area.taught & area.dark] for area in areas])
+    typical, contrast, grain = _weighted_means(
+        lines, lines, [area.look.depth for area in areas], [area.grain for area in areas]
+    )
+    list(in_threads(lambda area: area.mark_dark(contrast, typical), areas))
+    shown = _places([area.taught & area.dark for area in areas])
     taught = len(shown) >= _FEWEST_PIXELS
     if not taught and typical <= grain * (_ABOVE_GRAIN if pen.radius > 2 else _ABOVE_FINE_GRAIN):
         return None
 
+    features = np.hstack([a.look.features.reshape(len(a.look.features), -1) for a in areas])
     classifier = None
     for number in range(_ROUNDS):
         if classifier:
-            for area in areas:
-                area.lines = line_strength(classifier(area.look.features), resolution.radius)
-        typical = _typical([area.lines for area in areas])
+            list(in_threads(partial(_TrainingArea.look_again, classifier=classifier), areas))
+            typical = _typical([area.lines for area in areas])
         examples = [area.examples(typical) for area in areas]
-        ink, other = (np.vstack(features) for features in zip(*examples, strict=True))
+        ink, other = (_places(masks) for masks in zip(*examples, strict=True))
         if taught:
             share = int(_TAUGHT_SHARE * len(ink))
             random = np.random.default_rng(0)
-            ink = np.vstack([random.permutation(ink)[share:], random.choice(shown, share), shown])
+            ink = np.hstack([random.permutation(ink)[share:], random.choice(shown, share), shown])
         if min(len(ink), len(other)) < _FEWEST_PIXELS:
             break
-        classifier = train(ink, other, ink_weight=_INK_WEIGHT)
+        classifier = train(features, ink, other, ink_weight=_INK_WEIGHT)
         yield 0.4 + 0.6 * (number + 1) / _ROUNDS
     return InkModel(resolution, mixes, classifier) if classifier else None
 
@@ -104,15 +110,19 @@ def learn_ink(
 def refine_pen(bands: Bands, windows: Sequence[Window], pen: Pen) -> Pen:
     """Measure the pen and the best mix of bands on the clearest lines in these windows."""
     resolution = Resolution.for_pen(pen.radius)
-    looks = [appearance(bands, window, resolution, pen.weights[None]) for window in windows]
-    lines = [_lines(look, resolution.radius)[0] for look in looks]
-    typical = _typical(lines)
-    widths, cores = [], []
-    for look, strength in zip(looks, lines, strict=True):
-        core = strength > 0.7 * typical
+
+    def lines_in(window: Window) -> tuple[Plane, NDArray[np.intp], Floats]:
+        """The strength of the lines, the cells along the ink's middle, and its radius there."""
+        look = relief(bands, window, resolution, pen.weights)
         dark = smoothed((look.depth > 0.4 * look.peak).astype("f4"), 0.3 * resolution.radius) > 0.5
-        widths.append(ndimage.distance_transform_edt(dark)[skeletonize(dark) & _near(core, 1.5)])
-        cores.append(core)
+        middle = np.flatnonzero(skeletonize(dark))
+        radii = distances_to(~dark, np.unravel_index(middle, dark.shape))
+        return _lines(look, resolution.radius)[0], middle, radii
+
+    lines, middles, radii = zip(*in_threads(lines_in, windows), strict=True)
+    typical = _typical(lines)
+    cores = [strength > 0.7 * typical for strength in lines]
+    widths = [r[near(c, 1.5).flat[m]] for r, c, m in zip(radii, cores, middles, strict=True)]
     if not (measured := np.concatenate(widths)).size:
         return pen
     # Too fine a pen costs little, where too broad a one runs neighbouring strokes together.
@@ -127,7 +137,7 @@ def refine_pen(bands: Bands, windows: Sequence[Window], pen: Pen) -> Pen:
 def taught_pen(bands: Bands, windows: Sequence[Window], radius: float, ink: Coverage) -> Pen:
     """The pen of this radius, with the mix of bands that best shows the user's strokes."""
     resolution = Resolution.for_pen(radius)
-    cores = [ink.cover(resolution.grid(window).centres()) for window in windows]
+    cores = [ink.cells(resolution.grid(window)) for window in windows]
     return Pen(radius, _best_mix(bands, windows, resolution, cores))
 
 
@@ -147,56 +157,60 @@ class _TrainingArea:
             & (self.lines > 10 * self.grain)
             & (smoothed(look.depth, 0.6 * self.radius) > 0.75 * look.depth)
         )
-        deep = (look.depth > _DEEP * contrast) | _near(self.faint, self.radius)
+        deep = (look.depth > _DEEP * contrast) | near(self.faint, self.radius)
         self.dark = deep & (look.depth > _HALF_DEEP * look.peak) & look.known
 
-    def examples(self, typical: float) -> tuple[Plane, Plane]:
-        """The features of the pixels that are ink, and of those that are not."""
+    def look_again(self, classifier: Classifier) -> None:
+        self.lines = line_strength(classifier(self.look.features), self.radius)
+
+    def examples(self, typical: float) -> tuple[Mask, Mask]:
+        """The pixels that are ink, and those that are not."""
         clear = (self.lines > _CLEAR * typical) | self.faint
-        ink = self.dark & _near(clear, 0.8 * self.radius)
+        ink = self.dark & near(clear, 0.8 * self.radius)
         possible = clear | (self.lines > _POSSIBLE * typical)
-        unsure = self.dark & _near(possible, self.radius)
+        unsure = self.dark & near(possible, self.radius)
         other = ~(ink | unsure | self.taught) & self.look.known
-        return self.look.features[ink], self.look.features[other]
+        return ink, other
 
 
-def _lines(look: Appearance, radius: float) -> tuple[Plane, Plane]:
+def _lines(look: Relief, radius: float) -> tuple[Plane, Plane]:
     """The strength of the dark lines, and the grain: the mean strength of light ones nearby."""
-    grain = grain_of(line_strength(-look.ink, radius), radius)
-    return beyond_grain(line_strength(look.ink, radius), grain) * look.known, grain
+    dark, light = both_line_strengths(look.ink, radius)
+    grain = grain_of(light, radius)
+    return beyond_grain(dark, grain) * look.known, grain
 
 
 def _typical(lines: Sequence[Plane]) -> float:
     """The strength of a good line, however small a share of the pixels lines take."""
-    return _weighted_mean(lines, lines)
+    return _weighted_means(lines, lines)[0]
 
 
-def _weighted_mean(planes: Sequence[Plane], lines: Sequence[Plane]) -> float:
-    weights = np.concatenate([strength.ravel() for strength in lines], dtype=float) ** 3
-    values = np.concatenate([plane.ravel() for plane in planes])
-    return float(values @ weights / weights.sum()) if weights.any() else np.inf
+def _weighted_means(lines: Sequence[Plane], *measures: Sequence[Plane]) -> list[float]:
+    """The mean of each measure, which has a plane for each window, where `lines` are strong."""
+    weights = np.concatenate([strength.ravel() for strength in lines], dtype=float)
+    weights *= weights * weights
+    if not (total := weights.sum()):
+        return [np.inf] * len(measures)
+    return [float(np.concatenate(planes, axis=None) @ weights / total) for planes in measures]
 
 
-def _near(mask: Mask, distance: float) -> Mask:
-    return ndimage.distance_transform_edt(~mask) <= distance if mask.any() else mask
+def _places(masks: Sequence[Mask]) -> NDArray[np.intp]:
+    """The indices of these pixels among those of all the windows."""
+    return np.flatnonzero(np.concatenate(masks, axis=None))
 
 
 def _best_mix(
     bands: Bands, windows: Sequence[Window], resolution: Resolution, cores: Sequence[Mask]
 ) -> Floats:
     """The mix that makes the `cores` highest against the ground beside them."""
-    ink, ground = [], []
-    for window, core in zip(windows, cores, strict=True):
-        values, known = bands.read(resolution.grid(window))
-        ink.append(values[:, core & known])
-        ground.append(
-            values[
-                :,
-                known
-                & _near(core, 3.5 * resolution.radius)
-                & ~_near(core, 1.2 * resolution.radius),
-            ]
-        )
+
+    def samples(number: int) -> tuple[Plane, Plane]:
+        values, known = bands.read_unfilled(resolution.grid(windows[number]))
+        core, radius = cores[number], resolution.radius
+        beside = near(core, 3.5 * radius) & ~near(core, 1.2 * radius)
+        return values[:, core & known], values[:, beside & known]
+
+    ink, ground = zip(*in_threads(samples, range(len(windows))), strict=True)
     mix = fisher_weights(np.hstack(ink), np.hstack(ground))
     return mix / (np.linalg.norm(mix) or 1)
 
@@ -207,8 +221,12 @@ def _with_colours(
     """`mix`, followed by the two mixes that vary most once it is accounted for."""
     if len(mix) == 1:
         return mix[None]
-    samples = (bands.read(resolution.grid(window)) for window in windows)
-    pixels = np.hstack([values[:, known][:, ::9] for values, known in samples]).astype(float)
+
+    def sample(window: Window) -> Plane:
+        values, known = bands.read_unfilled(resolution.grid(window))
+        return values.reshape(len(values), -1)[:, np.flatnonzero(known)[::9]]
+
+    pixels = np.hstack(list(in_threads(sample, windows)), dtype=float)
     covariance = np.cov(pixels, bias=True) if pixels.size else np.eye(len(mix))
     shared = covariance @ mix
     if (variance := mix @ shared) <= 0:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from napari_stroke.ink.lines import smoothed
+from napari_stroke.ink.filters import smoothed
 from napari_stroke.model import Floats
 from napari_stroke.scan.planes import Plane
 

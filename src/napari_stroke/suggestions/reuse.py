@@ -14,7 +14,7 @@ from napari_stroke.model.polyline import resampled
 from napari_stroke.progress import stage
 from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
-from napari_stroke.suggestions.appearance import Resolution, appearance
+from napari_stroke.suggestions.appearance import Resolution, relief
 from napari_stroke.suggestions.characters import fit_characters
 from napari_stroke.suggestions.coverage import Coverage, pen_radius_of
 from napari_stroke.suggestions.learning import taught_pen
@@ -48,10 +48,8 @@ def reuse_letter(
 
     home = Window.around(np.vstack(lines), _SURROUNDINGS * radius).overlap(whole)
     seen = Coverage(strokes, radius, seen_only=True)
-    mixes = taught_pen(bands, [home], radius, seen).weights[None]
-    depths = appearance(bands, home, resolution, mixes).depth[
-        seen.cover(resolution.grid(home).centres())
-    ]
+    mix = taught_pen(bands, [home], radius, seen).weights
+    depths = relief(bands, home, resolution, mix).depth[seen.cells(resolution.grid(home))]
     contrast = np.median(depths) if depths.size else 0
     if contrast <= 0:
         raise StrokeError("That character shows no ink to go by. Choose a well restored one.")
@@ -63,9 +61,9 @@ def reuse_letter(
     if taken.cover(np.array([row, column])):
         raise StrokeError("There is a stroke there already. Reject or delete it first.")
     grid = resolution.grid(area)
-    look = appearance(bands, area, resolution, mixes)
+    look = relief(bands, area, resolution, mix)
     ink = np.clip(look.depth / np.maximum(_FULL_INK * look.peak, _FAINTEST * contrast), 0, 1)
-    ink[taken.cover(grid.centres()) | ~look.known] = 0
+    ink[taken.cells(grid) | ~look.known] = 0
     click = grid.to_cells(np.array([row, column]))
     aligned, match = align(
         [line / resolution.step for line in lines], ink, click, resolution.radius

@@ -1,18 +1,19 @@
 """The middle lines of the ink, found tile by tile and cut into branches at their junctions."""
 
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage, sparse
+from scipy import sparse
 from skimage.morphology import remove_small_holes, skeletonize
 
-from napari_stroke.fit.strokes import usable_cores
-from napari_stroke.ink.lines import smoothed
+from napari_stroke.cores import in_threads
+from napari_stroke.ink.filters import highest, smoothed
+from napari_stroke.ink.nearest import distances_to
 from napari_stroke.model import Floats, Window
 from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.scan.planes import Bands
@@ -30,7 +31,6 @@ _COLUMNS = 9
 
 _TILE = 512  # working pixels
 _FINE_TILE = 1400  # the pixels in which texture is measured
-_MOST_THREADS = 4  # each holds a tile
 _MARGIN = 48  # farther than the filters and the thinning look, so that tiles meet
 _THRESHOLD = 0.45
 _SPUR = 0.6  # of a pen's width: how far a branch must stand out to be a stroke
@@ -63,13 +63,9 @@ def skeleton_points(bands: Bands, area: Window, model: InkModel) -> Generator[fl
     whole = Window(0, 0, height, width)
     tiles = [Window(top, left, top + side, left + side).overlap(whole) for top, left in corners]
     found = [np.empty((0, _COLUMNS))]
-    pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
-    try:
-        for points in pool.map(partial(_tile_points, bands, area, model, whole), tiles):
-            found.append(points)
-            yield (len(found) - 1) / len(tiles)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    for points in in_threads(partial(_tile_points, bands, area, model, whole), tiles):
+        found.append(points)
+        yield (len(found) - 1) / len(tiles)
     return np.vstack(found)
 
 
@@ -90,24 +86,20 @@ def _tile_points(
     ink = remove_small_holes(ink, max_size=round(0.6 * radius**2))
     middle = np.zeros_like(ink)
     middle[core] = skeletonize(ink)[core]
-    depth = np.maximum(look.depth, 0.2 * look.peak) + np.float32(1e-30)
-    bare = (~ndimage.maximum_filter(ink, 3) & look.known).astype("f4")
-    nearness = smoothed(bare, 2 * radius) + 1e-6
-    tints = [(c - smoothed(c * bare, 2 * radius) / nearness) / depth for c in look.colours]
-    inland = (
-        np.full(ink.shape, _MARGIN)
-        if look.known.all()
-        else ndimage.distance_transform_edt(look.known)
-    )
-    planes = [
-        ndimage.distance_transform_edt(ink),
-        model.strength(look, probability),
+    at = np.divmod(np.flatnonzero(middle), middle.shape[1])
+    depth = np.maximum(look.depth[at], 0.2 * look.peak[at]) + np.float32(1e-30)
+    bare = (~highest(ink, 3) & look.known).astype("f4")
+    nearness = smoothed(bare, 2 * radius)[at] + 1e-6
+    tints = [(c[at] - smoothed(c * bare, 2 * radius)[at] / nearness) / depth for c in look.colours]
+    columns: list[NDArray[Any]] = [
+        distances_to(~ink, at),
+        model.strength(look, probability)[at],
         depth,
-        ndimage.maximum_filter(look.ink - smoothed(look.ink, 0.6 * radius), 3) / depth,
-        np.minimum(inland, _MARGIN),
+        highest(look.ink - smoothed(look.ink, 0.6 * radius), 3)[at] / depth,
+        np.minimum(distances_to(~look.known, at), _MARGIN),
         *(tints + [0 * depth] * 2)[:2],
     ]
-    return np.column_stack([np.argwhere(middle) + padded[:2], *(p[middle] for p in planes)])
+    return np.column_stack([at[0] + padded.top, at[1] + padded.left, *columns])
 
 
 def branches(points: Floats, pen_radius: float) -> list[Branch]:

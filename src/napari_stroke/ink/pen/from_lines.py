@@ -1,13 +1,16 @@
 """The pens that a scan's own lines suggest, where there are no nodes to go by."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from napari_stroke.ink.lines import beyond_grain, grain_of, line_strength, smoothed
+from napari_stroke.cores import in_threads
+from napari_stroke.ink.filters import lowest, smoothed
+from napari_stroke.ink.lines import beyond_grain, both_line_strengths, grain_of
+from napari_stroke.ink.nearest import read_filled
 from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Floats, Grid, Window
 from napari_stroke.scan.planes import Bands, Mask, Plane
@@ -46,11 +49,17 @@ def pens_from_lines(
     fitting = _RADII[_RADIUS * min(area.shape) >= _RADII * _SMALLEST_SIDE]
     radii = np.array([radius] if radius else fitting.tolist() or [_RADIUS])
     by_mix = np.zeros((len(mixes), 2, len(radii)))  # for dark ink and for light
-    for done, (mix, size) in enumerate(np.ndindex(len(mixes), len(radii)), start=1):
-        energies = [e for _, e in _line_energies(bands, area, Pen(radii[size], mixes[mix]))]
+    trials = list(np.ndindex(len(mixes), len(radii)))
+
+    def tried(trial: tuple[int, ...]) -> Floats:
+        pen = Pen(radii[trial[1]], mixes[trial[0]])
+        energies = [energy for _, energy in _line_energies(bands, area, pen)]
         dark, light, cells = np.sum([np.zeros(3), *energies], axis=0)
-        by_mix[mix, :, size] = np.sqrt([dark, light]) / math.sqrt(cells + _FEW_CELLS)
-        yield done / (len(mixes) * len(radii))
+        return np.sqrt([dark, light]) / math.sqrt(cells + _FEW_CELLS)
+
+    for done, strengths in enumerate(in_threads(tried, trials)):
+        by_mix[trials[done][0], :, trials[done][1]] = strengths
+        yield (done + 1) / len(trials)
     scores, best_mix = by_mix.max(axis=0), by_mix.argmax(axis=0)
     scores *= np.outer([1, 1 / _LIGHT_INK_HANDICAP], radii**-_BROAD_COST)
     peaks = (scores == ndimage.maximum_filter1d(scores, 3)) & (scores > _RIVAL * scores.max())
@@ -69,28 +78,40 @@ def written_places(bands: Bands, area: Window, pen: Pen) -> list[Floats]:
     return [window.centre for window, _ in patches]
 
 
-def _line_energies(bands: Bands, area: Window, pen: Pen) -> Iterator[tuple[Window, Floats]]:
+def _line_energies(bands: Bands, area: Window, pen: Pen) -> list[tuple[Window, Floats]]:
     """For patches of `area`: the summed squares of its dark and its light lines, and its cells."""
-    for window in _sample(bands, area, _PATCH * max(1.0, pen.radius / _RADIUS)):
+
+    def measured(window: Window) -> Floats:
         ink, known = _patch(bands, window, pen)
-        if (inside := ndimage.minimum_filter(known, 2 * _RIM_CELLS + 1)).any():
-            dark, light = line_strength(ink, _RADIUS), line_strength(-ink, _RADIUS)
-            energies = [
-                np.square(beyond_grain(lines, grain_of(opposite, _RADIUS))[inside], dtype=float)
-                for lines, opposite in ((dark, light), (light, dark))
-            ]
-            yield window, np.append(np.sum(energies, axis=1), inside.sum())
+        if not (inside := lowest(known, 2 * _RIM_CELLS + 1)).any():
+            return np.zeros(3)
+        dark, light = both_line_strengths(ink, _RADIUS)
+        energies = [
+            np.square(beyond_grain(lines, grain_of(opposite, _RADIUS))[inside], dtype=float).sum()
+            for lines, opposite in ((dark, light), (light, dark))
+        ]
+        return np.array([*energies, np.count_nonzero(inside)])
+
+    windows = _sample(bands, area, _PATCH * max(1.0, pen.radius / _RADIUS))
+    pairs = zip(windows, in_threads(measured, windows), strict=True)
+    return [(window, energies) for window, energies in pairs if energies[2]]
 
 
 def _patch(bands: Bands, window: Window, pen: Pen) -> tuple[Plane, Mask]:
     """The window at the resolution where the pen has `_RADIUS`."""
     shrink = max(1.0, pen.radius / _RADIUS)
     step = max(1, min(int(shrink / 1.4), *window.shape))
-    (ink,), known = bands.read(Grid(window, step), pen.weights[None])
+    (ink,), known = read_filled(bands, Grid(window, step), pen.weights[None])
     if shrink == 1:
         return ink, known
-    ink = ndimage.zoom(smoothed(ink, 0.3 * shrink / step), step / shrink, order=1, mode="nearest")
-    return ink, ndimage.zoom(known, step / shrink, order=0, mode="nearest")
+    ink = smoothed(ink, 0.3 * shrink / step)
+    for axis, size in enumerate(known.shape):
+        places = np.linspace(0, size - 1, round(size * step / shrink))
+        before = places.astype(int)
+        lower, upper = (ink.take(k, axis, mode="clip") for k in (before, before + 1))
+        ink = lower + np.expand_dims(places - before, 1 - axis).astype("f4") * (upper - lower)
+        known = known.take((places + 0.5).astype(int), axis)
+    return ink, known
 
 
 def _sample(bands: Bands, area: Window, side: float) -> list[Window]:
@@ -110,7 +131,7 @@ def _mixes(bands: Bands, area: Window) -> list[Floats]:
     Colours are mixed as they vary most. Other bands are tried by parts of the spectrum, since ink
     that is plain in the infrared can be lost at the other end.
     """
-    patches = (bands.read(Grid(window)) for window in _sample(bands, area, _PATCH))
+    patches = (bands.read_unfilled(Grid(window)) for window in _sample(bands, area, _PATCH))
     pixels = np.hstack([np.empty((len(bands), 0)), *(v[:, known][:, ::4] for v, known in patches)])
     if not pixels.size:
         return []

@@ -1,0 +1,28 @@
+import threading
+
+import numpy as np
+import pytest
+
+from napari_stroke import cores
+
+
+@pytest.fixture(autouse=True)
+def two_cores(monkeypatch):
+    monkeypatch.setattr(cores, "usable_cores", lambda: 2)
+
+
+def test_two_tasks_run_at_once_and_answer_in_order():
+    meeting = threading.Barrier(2, timeout=20)
+    assert list(cores.in_threads(lambda name: (meeting.wait(), name)[1], "ab")) == ["a", "b"]
+
+
+def test_shared_work_is_not_shared_again_and_keeps_numpys_settings():
+    with np.errstate(divide="raise"):
+        free, settings = cores.together(cores.free_cores, np.geterr)
+    assert (free, settings["divide"]) == (1, "raise")
+    assert cores.together(cores.free_cores) == [2]
+
+
+def test_an_error_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        cores.together(lambda: 1, lambda: 1 / 0)
