@@ -1,10 +1,13 @@
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import napari_stroke as ns
 from napari_stroke.gui import actions
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
+from napari_stroke.gui.state import suggesting
 from napari_stroke.model import Character, Node, Stroke, edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.scan.scan import as_scan
@@ -86,6 +89,73 @@ def test_a_stroke_drawn_during_the_job_is_kept_and_not_duplicated(session, panel
     button_for(actions.SUGGEST, panel).press()
     settle(session)
     assert "has strokes already" in session.messages[-1]
+
+
+@pytest.fixture
+def go_on(session, panel, qtbot, monkeypatch):
+    """Suggest, and hold the search once the first hook shows. Calling this lets it go on."""
+    gate, search = threading.Event(), suggesting.suggest_characters
+
+    def held(*arguments):
+        *given, on_found = arguments
+        found = []
+        for share in search(*given, lambda character: (found.append(1), on_found(character))):
+            yield share
+            assert not found or gate.wait(60)
+
+    monkeypatch.setattr(suggesting, "suggest_characters", held)
+    button_for(actions.SUGGEST_ALL, panel).press()
+    qtbot.waitUntil(lambda: statuses(session) == ["unreviewed"], timeout=120_000)
+    assert 0 < session.jobs.shown.progress < 1
+    yield gate.set
+    gate.set()
+
+
+def test_suggestions_that_appear_one_by_one_are_pythons_and_one_step(session, go_on, settle):
+    session.mark_saved(None)
+    go_on()
+    settle(session)
+    assert session.document.characters == ns.suggest(SCAN).characters
+    assert session.unsaved
+    assert "suggested: 2" in session.messages[-1]
+    session.undo()
+    assert statuses(session) == []
+
+
+def test_edits_among_arriving_suggestions_are_steps_of_their_own(session, go_on, settle):
+    first = session.document.characters[0].id
+    for status in "accepted", "rejected":
+        session.commit(edits.set_status(session.document, [first], status), status)
+    session.undo()
+    go_on()
+    settle(session)
+    session.redo()
+    for status in "rejected", "accepted", "unreviewed":
+        assert statuses(session) == [status, "unreviewed"]
+        session.undo()
+    assert statuses(session) == []
+
+
+def test_cancel_keeps_what_has_appeared(session, go_on, settle):
+    session.jobs.cancel()
+    go_on()
+    settle(session)
+    assert statuses(session) == ["unreviewed"]
+    assert "so far: 1" in session.messages[-1]
+
+
+def test_undo_ends_the_search(session, go_on, settle):
+    session.undo()
+    go_on()
+    settle(session)
+    assert statuses(session) == []
+
+
+def test_a_second_search_takes_over_and_repeats_nothing(session, panel, go_on, settle):
+    button_for(actions.SUGGEST_ALL, panel).press()
+    go_on()
+    settle(session)
+    assert statuses(session) == ["unreviewed"] * 2
 
 
 def test_a_letter_is_reused_with_one_click(session, panel, settle):

@@ -151,6 +151,13 @@ def test_progress_rises_to_one():
     assert shares[-1] == pytest.approx(1)
 
 
+@pytest.mark.parametrize("count", [1, 3])
+def test_the_number_of_cores_changes_nothing(found, monkeypatch, count):
+    monkeypatch.setattr("napari_stroke.cores.usable_cores", lambda: count)
+    monkeypatch.setattr("napari_stroke.ink.filters._WORTH_SHARING", 0)
+    assert suggest(PAGE).characters == found.characters
+
+
 def test_strokes_drawn_meanwhile_are_left_out(found):
     drawn = replace(found.characters[1].strokes[0], fit=None)
     assert not_yet_drawn(found.characters, [drawn]) == [found.characters[0], found.characters[2]]

@@ -1,7 +1,9 @@
 """Suggested strokes: from a scan with no nodes to unreviewed characters."""
 
 import logging
-from collections.abc import Generator, Iterable, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -97,12 +99,16 @@ def suggest(
 
 
 def suggest_characters(
-    scan: Scan, document: Document, region: Window | None = None
+    scan: Scan,
+    document: Document,
+    region: Window | None = None,
+    on_found: Callable[[Character], None] = lambda character: None,
 ) -> Generator[float, None, list[Character]]:
     """Find the writing in `region`, by default everywhere, that `document` does not have yet.
 
     Yields progress from 0 to 1 and returns fitted, unreviewed characters, to be added with
     `add_characters`; if there are none it raises `NoWriting`. Closing the generator cancels it.
+    `on_found` is given the same characters in the same order, each as soon as it is final.
     """
     check_bands(document.settings, scan.band_count)
     bands = Bands(scan, document.settings.bands, document.rim)
@@ -124,10 +130,17 @@ def suggest_characters(
             "what writing was found has strokes already, or lies outside that region. Delete "
             "rejected strokes to have them suggested again, or restore one of the letters missed."
         )
-    fitted = yield from stage(fit_characters(scan, document, characters), 0.78, 1)
     broadest = _BROADEST * radius * grid.cell  # a speck can swell to the shade round it
-    good = (s for c in fitted for s in c.strokes if shows_ink(s) and pen_radius_of([s]) < broadest)
-    if inked := _with_strokes(fitted, good):
+    inked: list[Character] = []
+
+    def keep_what_is_inked(fitted: Character) -> None:
+        good = (s for s in fitted.strokes if shows_ink(s) and pen_radius_of([s]) < broadest)
+        for character in _with_strokes([fitted], good):
+            inked.append(character)
+            on_found(character)
+
+    yield from stage(fit_characters(scan, document, characters, keep_what_is_inked), 0.78, 1)
+    if inked:
         return inked
     raise NoWriting(
         "the lines there are too faint to count as seen. Choose a band that shows the ink, or "
@@ -136,18 +149,30 @@ def suggest_characters(
 
 
 def fit_characters(
-    scan: Scan, document: Document, characters: Sequence[Character]
+    scan: Scan,
+    document: Document,
+    characters: Sequence[Character],
+    on_fitted: Callable[[Character], None] = lambda character: None,
 ) -> Generator[float, None, list[Character]]:
-    """Fit new characters among those of `document`. Yields progress from 0 to 1."""
+    """Fit new characters among those of `document`. Yields progress from 0 to 1.
+
+    `on_fitted` is given each as soon as it and all before it are done.
+    """
     joined = add_characters(document, characters)
     if sum(len(stroke.nodes) for stroke in joined.strokes) > MAX_NODES:
         raise StrokeError(f"That would make over {MAX_NODES:,} nodes. Choose a smaller region.")
     ids = [stroke.id for stroke in joined.strokes[len(document.strokes) :]]
-    strokes = []
-    for stroke in fit_strokes(scan, joined, ids):
-        strokes.append(stroke)
-        yield len(strokes) / len(ids)
-    return list(joined.with_strokes(strokes).characters[len(document.characters) :])
+    waiting, done = deque(joined.characters[len(document.characters) :]), []
+    fitted: dict[int, Stroke] = {}
+    with closing(fit_strokes(scan, joined, ids)) as strokes:
+        for stroke in strokes:
+            fitted[stroke.id] = stroke
+            while waiting and all(s.id in fitted for s in waiting[0].strokes):
+                ready = waiting.popleft()
+                done.append(replace(ready, strokes=tuple(fitted[s.id] for s in ready.strokes)))
+                on_fitted(done[-1])
+            yield len(fitted) / len(ids)
+    return done
 
 
 def not_yet_drawn(characters: Sequence[Character], drawn: Sequence[Stroke]) -> list[Character]:

@@ -11,7 +11,7 @@ import shapely
 from scipy import ndimage
 
 from napari_stroke.follow.placing import PenPath
-from napari_stroke.model import Floats
+from napari_stroke.ink.median import weighted_median
 from napari_stroke.scan.planes import Mask
 from napari_stroke.suggestions.clutter import AT_RIM, uncovered
 from napari_stroke.suggestions.skeleton import DEPTH, INLAND, RADIUS, SHARPNESS, TINT
@@ -35,8 +35,9 @@ def split_off_cracks(
         return inked, cracks
     points = np.vstack([path.points for path in paths])
     mass = points[:, RADIUS] * points[:, DEPTH] + 1e-30
-    usual = _median(points, mass)
-    spread = np.maximum(1.48 * _median(np.abs(points - usual), mass)[TINT], _LEAST_TINT_SPREAD)
+    usual = np.apply_along_axis(weighted_median, 0, points, mass)
+    deviation = np.apply_along_axis(weighted_median, 0, np.abs(points - usual)[:, TINT], mass)
+    spread = np.maximum(1.48 * deviation, _LEAST_TINT_SPREAD)
     for path in paths:
         own = np.median(path.points, axis=0)
         if own[INLAND] < _ALONG_RIM * pen_radius:
@@ -69,7 +70,3 @@ def _along_crack(path: PenPath, usual_sharpness: float, pen_radius: float) -> Ma
     is_sharp = sharpness > _SHARPNESS[0][0] * usual_sharpness
     crack = (sharpness > np.median(sharpness) / 2) & (is_sharp | runs_straight)
     return crack | (crack.mean() < 0.5)  # one that turns all the time is a jagged crack
-
-
-def _median(values: Floats, weights: Floats) -> Floats:
-    return np.quantile(values, 0.5, axis=0, weights=weights, method="inverted_cdf")

@@ -9,9 +9,9 @@ from napari_stroke.gui import actions
 from napari_stroke.gui.canvas.tools.tool import AskForBox, AskForPoint
 from napari_stroke.gui.controls import Button, buttons, column, plain_label, row
 from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.state.suggesting import Suggesting, still_new
 from napari_stroke.model import Character, Document, Window, edits
 from napari_stroke.model.undo import Selection
-from napari_stroke.suggestions.characters import not_yet_drawn, suggest_characters
 from napari_stroke.suggestions.reuse import reuse_letter
 
 
@@ -43,29 +43,7 @@ class SuggestPanel(QWidget):
         self.waiting.setText(f"Suggestions to review: {count:,}")
 
     def _suggest(self, region: Window) -> None:
-        scan, before = self._session.scan, self._session.document
-        self._session.jobs.run(
-            "Suggesting strokes",
-            lambda: suggest_characters(scan, before, region),
-            lambda characters: self._add_suggestions(before, characters),
-        )
-
-    def _add_suggestions(self, before: Document, characters: list[Character]) -> None:
-        session = self._session
-        if not (characters := self._still_new(before, characters)):
-            session.say("All that was found has been drawn in the meantime.")
-            return
-        session.commit(edits.add_characters(session.document, characters), "Suggest strokes")
-        session.say(
-            f"Characters suggested: {len(characters):,}. Press N to go to each, G to accept it "
-            "and Shift+X to reject it."
-        )
-
-    def _still_new(self, before: Document, characters: list[Character]) -> list[Character]:
-        """Leave out what the user drew while the job ran."""
-        old = {stroke.id: stroke.nodes for stroke in before.strokes}
-        drawn = [s for s in self._session.document.strokes if old.get(s.id) != s.nodes]
-        return not_yet_drawn(characters, drawn)
+        Suggesting(self._session, region)
 
     def _ask_for_example(self) -> None:
         prototype = self._session.character
@@ -87,7 +65,7 @@ class SuggestPanel(QWidget):
 
     def _add_copy(self, before: Document, copy: Character) -> None:
         session = self._session
-        if not (characters := self._still_new(before, [copy])):
+        if not (characters := still_new([copy], before, session.document)):
             session.say("That letter has been drawn in the meantime.")
             return
         document = edits.add_characters(session.document, characters)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from napari_stroke.ink.median import weighted_median
 from napari_stroke.ink.mix import discriminant
 from napari_stroke.ink.pen import Pen
 from napari_stroke.ink.pen.cross_sections import Survey
-from napari_stroke.model import Floats
 
 _SHRINKAGE = 0.2  # a sharper mix has noisier edges
 _LOUDEST = 20.0  # one long stroke must not outvote all its neighbours
@@ -28,7 +28,7 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     votes = np.minimum(strengths, _LOUDEST) + 1e-9
     # A survey that took the backdrop for ground has a huge contrast, which would swamp the mean.
     contrasts = np.abs(differences).max(axis=1) + 1e-300
-    votes *= (np.minimum(contrasts, _BOLDEST * _median(contrasts, votes)) / contrasts) ** 2
+    votes *= (np.minimum(contrasts, _BOLDEST * weighted_median(contrasts, votes)) / contrasts) ** 2
     votes /= votes.sum()
     is_clear = own.clarity > _CLEAR
     is_convincing = is_clear and (own.strength > _CONVINCING or votes[0] > 0.5)
@@ -49,7 +49,7 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
     covariance += trust * (own.covariance - covariance)
     weights = discriminant(difference, covariance, _SHRINKAGE)
 
-    usual_radius = _median(np.array(radii), votes)
+    usual_radius = weighted_median(np.array(radii), votes)
     ratio = own.radius / usual_radius
     trust = own.strength / (own.strength + _EVEN_FOR_RADIUS)
     if not 1 / _SAME_PEN < ratio < _SAME_PEN:
@@ -59,9 +59,3 @@ def judge_pen(own: Survey, others: Sequence[Survey]) -> Pen:
         elif not (is_same_ink and is_clear):
             trust = 0.0
     return Pen(usual_radius * ratio**trust, weights, is_known)
-
-
-def _median(values: Floats, votes: Floats) -> float:
-    order = values.argsort()
-    reached = votes[order].cumsum()
-    return float(values[order[reached.searchsorted(reached[-1] / 2)]])
