@@ -114,9 +114,9 @@ use_venv() {
 
 pip_install() { python -m pip install --disable-pip-version-check "$@" >&2; }
 
-# Use .venv in the checkout, after making it or bringing it up to date with pyproject.toml.
+# Use .venv in the checkout, after making it or bringing these extras of pyproject.toml up to date.
 use_project_venv() {
-    local venv=$root/.venv
+    local venv=$root/.venv extra missing= bytecode=--no-compile
     # An environment breaks when it is moved, or when its Python is removed. One that the user
     # made has no made-in file, and is kept.
     if [ "$(cat "$venv/made-in" 2>/dev/null || echo "$root")" != "$root" ] ||
@@ -126,13 +126,20 @@ use_project_venv() {
         printf '%s\n' "$root" >"$venv/made-in"
     fi
     use_venv "$venv"
-    if [ "$(cat "$venv/installed.toml" 2>/dev/null)" != "$(cat "$root/pyproject.toml")" ]; then
-        say "Installing napari-stroke and what it needs. The first time takes a few minutes."
-        python -c 'import pip' 2>/dev/null || python -m ensurepip >/dev/null
-        (cd "$root" && pip_install --quiet --editable '.[all,test,lint]') ||
-            fail "The installation failed, as shown above. Run this again to go on with it."
-        cp "$root/pyproject.toml" "$venv/installed.toml"
-    fi
+    for extra in "$@"; do
+        [ "$(cat "$venv/installed-$extra.toml" 2>/dev/null)" = "$(cat "$root/pyproject.toml")" ] ||
+            missing=${missing:+$missing,}$extra
+    done
+    [ -n "$missing" ] || return 0
+    say "Installing napari-stroke[$missing]. The first time takes a few minutes."
+    python -c 'import pip' 2>/dev/null || python -m ensurepip >/dev/null
+    # Most of the modules are never imported. Python makes the bytecode of the others, if it may.
+    [ -z "${PYTHONDONTWRITEBYTECODE:-}" ] || bytecode=--compile
+    (cd "$root" && pip_install --quiet "$bytecode" --editable ".[$missing]") ||
+        fail "The installation failed, as shown above. Run this again to go on with it."
+    for extra in "$@"; do
+        cp "$root/pyproject.toml" "$venv/installed-$extra.toml"
+    done
 }
 
 # Run a command on the display, or on a virtual one if there is none.
