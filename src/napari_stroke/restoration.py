@@ -1,17 +1,19 @@
 """From a scan and nodes to a document: the path that window, command line and Python share."""
 
 import os
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from napari_stroke.compiled.kernel import compiling_here
 from napari_stroke.errors import StrokeError
-from napari_stroke.fit import fit_strokes
+from napari_stroke.fit import fit_history, fit_strokes
 from napari_stroke.fit.edge import in_shape
 from napari_stroke.follow.strokes import follow_strokes
+from napari_stroke.ink.lines import line_strength
 from napari_stroke.ink.object.finder import with_object
 from napari_stroke.limits import MAX_ID, MAX_NODES
 from napari_stroke.model import (
@@ -22,10 +24,14 @@ from napari_stroke.model import (
     PaperSettings,
     Settings,
     Shape,
+    Spline,
     Stroke,
+    Window,
 )
 from napari_stroke.model.checks import check_bands, check_nodes
+from napari_stroke.model.discs import covering_parameter
 from napari_stroke.model.shapes import check_shape
+from napari_stroke.render.curves import bezier_ring
 from napari_stroke.render.outlines import outline
 from napari_stroke.scan.scan import Scan, as_scan, log_notes
 
@@ -162,14 +168,28 @@ def restore_strokes(
 
 
 def warm_up() -> None:
-    """Compile or load the hot loops, so that the first real stroke does not wait for them."""
-    image = np.ones((40, 40))
-    image[8:12, 8:32] = image[8:32, 28:32] = 0
-    bent, straight = [(10, 10), (30, 30)], [(10, 10), (10, 30)]
-    fit = restore(image, [straight], shape="ink").characters[0].fits[0]
-    outline(fit.spline)
-    restore(image, [straight], "paper").labels()
-    restore(image, [bent, straight], trace=True)
+    """Compile or load the hot loops, so that no real stroke has to do without them."""
+    with compiling_here():
+        list(rehearse())
+
+
+def rehearse() -> Iterator[object]:
+    """Call each kernel as ordinary work does, step by step, and first those most missed."""
+    from napari_stroke.suggestions.characters import suggest
+
+    image = np.ones((48, 48))
+    image[8:12, 8:40] = image[8:40, 36:40] = 0
+    bent, straight = [(10, 10), (38, 38)], [(10, 10), (10, 38)]
+    spline = Spline([(10, 10, 2), (10, 20, 2), (20, 30, 2), (30, 30, 2)])
+    yield line_strength(image.astype(np.float32), 2.0)  # drawing a stroke has to wait for this
+    yield (pen := outline(spline))
+    yield covering_parameter(spline, Window(0, 0, 48, 48))
+    yield (document := restore(image, [straight], shape="ink"))
+    yield restore(image, [bent, straight], trace=True)
+    yield suggest(image)
+    yield fit_history(image, document, 1)
+    yield restore(image, [straight], "paper")
+    yield bezier_ring(pen.exterior, 0.1)
 
 
 def _character_from_array(number: int, nodes: ArrayLike) -> Character:

@@ -57,7 +57,7 @@ def test_the_first_window_shows_the_sample_restored_with_nothing_to_recover(
     hands, sample, monkeypatch
 ):
     opened = sample.scan, Document(sample.info, sample.characters)
-    monkeypatch.setattr("napari_stroke.gui.plugin.launch.sample_plate", lambda: opened)
+    monkeypatch.setattr("napari_stroke.samples.plate.sample_plate", lambda: opened)
     open_in(hands.viewer, None)
     hands.settle()
     assert hands.layer("labels").data.max() == 3

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import counted, progress_bar, warm_up_aloud
+from napari_stroke.cli.console import counted, progress_bar
 from napari_stroke.errors import StrokeError
 from napari_stroke.io.reading import one_line
 
@@ -40,8 +40,6 @@ def batch_command(
         raise StrokeError(f"No image under {folder} has a NAME.csv beside it. Put the nodes there.")
     total, restored = len(cases) + len(failures), 0
     choices = Choices(method.value, trace, bands, pixel_size, encoding, write_object, shape.value)
-    if cases:
-        warm_up_aloud()  # or every process would compile the same code
     with progress_bar("Restoring") as progress:
         for done, outcome in enumerate(restore_cases(cases, choices), start=1):
             result = "failed" if outcome.failed else outcome.message

@@ -3,7 +3,6 @@
 import io
 import logging
 import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -54,20 +53,6 @@ def summary(document: "Document") -> str:
     return f"{strokes} in {counted(len(document.characters), 'character')}{review}"
 
 
-def warm_up_aloud() -> None:
-    """Load the compiled code. If it has yet to be compiled, tell a person at a terminal."""
-    from napari_stroke.restoration import warm_up
-
-    notice = "Compiling for this computer. This happens only once after installing."
-    timer = threading.Timer(3, lambda: print(notice, file=sys.stderr))
-    if sys.stderr.isatty():
-        timer.start()
-    try:
-        warm_up()
-    finally:
-        timer.cancel()
-
-
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the share done, from 0 to 1. Only a terminal shows the bar."""
@@ -77,6 +62,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
+    from napari_stroke.compiled.orders import rehearsal
+
+    if rehearsal().is_first:
+        label += ", slowly while the code is compiled for this computer"
     console = Console(stderr=True)
     with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task(label, total=1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import progress_bar, tell, warm_up_aloud
+from napari_stroke.cli.console import progress_bar, tell
 from napari_stroke.ink.object.finder import with_object
 from napari_stroke.io.nodes.nodes_csv import read_nodes
 from napari_stroke.io.scans.scan_file import read_scan
@@ -40,7 +40,6 @@ def read_inputs(image: Path, nodes: Path, choices: Choices) -> tuple[Scan, Docum
 
 def restore_with_progress(scan: Scan, document: Document) -> Document:
     tell(scan.notes)
-    warm_up_aloud()
     restored = []
     with progress_bar("Restoring") as progress:
         for stroke in restore_strokes(scan, document):

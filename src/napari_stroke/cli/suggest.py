@@ -1,7 +1,7 @@
 """The suggest command."""
 
 from napari_stroke.cli import options
-from napari_stroke.cli.console import progress_bar, summary, tell, warm_up_aloud
+from napari_stroke.cli.console import progress_bar, summary, tell
 from napari_stroke.io.reading import one_line
 
 
@@ -31,7 +31,6 @@ def suggest_command(
     document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
     tell(scan.notes)
     document = with_object(scan, document)
-    warm_up_aloud()
     with progress_bar("Suggesting") as progress:
         try:
             document = add_characters(

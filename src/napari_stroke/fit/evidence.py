@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW, SPEED, frames
 from napari_stroke.fit.levels import CORE_QUANTILE, LEAST_CONTRAST, measure_levels
 from napari_stroke.ink.ink_map import InkMap
@@ -79,7 +79,7 @@ def _weigh(table: Floats, ink: InkMap, pen: Pen, surface: Surface) -> Floats:
     return np.where(ink.known[*cells.T], support, -1.0)
 
 
-@compiled
+@interpreted_until_compiled
 def _sections(control: Floats, spacing: float) -> tuple[Floats, Floats]:
     """The `t` of about evenly spaced frames from end to end, and those frames."""
     per_span = 16
@@ -110,7 +110,7 @@ def _best(values: Floats) -> float:
     return quantile(values, _BEST_PART, np.empty_like(values))
 
 
-@compiled
+@interpreted_until_compiled
 def _across(ink: Plane, table: Floats) -> tuple[Floats, Floats]:
     """The level of the darker part of each section, and its mean."""
     cores, means = np.zeros(len(table)), np.zeros(len(table))
@@ -126,7 +126,7 @@ def _across(ink: Plane, table: Floats) -> tuple[Floats, Floats]:
     return cores, means
 
 
-@compiled
+@interpreted_until_compiled
 def _support(cores: Floats, roughness: float) -> Floats:
     """For each section, above 0 if its height over the ground is that of the ink near it."""
     count, scratch = len(cores), np.zeros(len(cores))
@@ -148,7 +148,7 @@ def _support(cores: Floats, roughness: float) -> Floats:
     return support
 
 
-@compiled
+@interpreted_until_compiled
 def _over_flanks(ink: Plane, table: Floats, pen: float) -> float:
     """How far the whole stroke stands above both flanks, in the deviations that chance gives."""
     count = len(table)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from napari_stroke.compiled import compiled, inlined
+from napari_stroke.compiled import inlined, interpreted_until_compiled
 from napari_stroke.model import Floats
 
 Weights = tuple[float, float, float, float]
@@ -25,7 +25,7 @@ def basis(t: float, spans: int) -> tuple[int, Weights, Weights]:
     return first, value, slope
 
 
-@compiled
+@interpreted_until_compiled
 def frames(control: Floats, per_span: int) -> Floats:
     """One row of the columns above for each `t` from 0 to the end, in steps of 1 / `per_span`."""
     spans = len(control) - 3

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.fit.frames import COLUMN, DOWN, RADIUS, RIGHT, ROW
 from napari_stroke.ink.numerics import bilinear, quantile
 from napari_stroke.model import Floats
@@ -40,7 +40,7 @@ class Levels(NamedTuple):
     roughness: float
 
 
-@compiled
+@interpreted_until_compiled
 def measure_levels(ink: Plane, frames: Floats, pen: float) -> Levels:
     count = len(frames)
     flanks, cores, changes = np.zeros(2 * count), np.zeros(count), np.zeros(count)

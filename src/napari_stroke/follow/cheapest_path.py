@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from skimage.graph import MCP_Geometric
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.ink.lines import STEPS
 from napari_stroke.model import Floats
 
@@ -52,7 +52,7 @@ def _cost_to_goal(costs: NDArray[np.float32], ends: NDArray[np.int64]) -> Floats
     return np.ascontiguousarray(np.minimum(left, left[start]))
 
 
-@compiled
+@interpreted_until_compiled
 def _search(
     costs: NDArray[np.float32],
     left: Floats,
@@ -87,14 +87,14 @@ def _search(
                 if not (0 <= to_row < height and 0 <= to_column < width):
                     continue
                 both = costs[heading % 8, row, column] + costs[heading % 8, to_row, to_column]
-                price = both / 2 * math.sqrt(down * down + across * across)
+                price = float(both) / 2 * math.sqrt(down * down + across * across)
             elif action == 1:
                 to_heading, price = (heading + 1) % 16, turns[heading]
             else:
                 to_heading, price = (heading + 15) % 16, turns[(heading + 15) % 16]
             target = 16 * (to_row * width + to_column) + to_heading
-            total = spent[state] + price
-            if total < spent[target] and not done[target]:
+            total = float(spent[state]) + price
+            if total < float(spent[target]) and not done[target]:
                 spent[target], previous[target] = total, state
                 heapq.heappush(queue, (total + left[to_row // 2, to_column // 2], target))
     cells = [goal]

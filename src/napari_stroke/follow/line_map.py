@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.follow.cheapest_path import HEADINGS
 from napari_stroke.ink.ink_map import read_ink_map
 from napari_stroke.ink.lines import ridges
@@ -127,7 +127,7 @@ def _ground(mixed: Plane) -> Plane:
     return floor + np.float32(np.percentile((smooth - floor)[::2, ::2], _GROUND_PERCENTILE))
 
 
-@compiled
+@interpreted_until_compiled
 def _stamp(claimed: NDArray[np.float32], segments: Floats, headings: Floats, radius: float) -> None:
     """Raise `claimed` within `radius` of each segment, fading out at twice that."""
     _, height, width = claimed.shape
@@ -144,4 +144,4 @@ def _stamp(claimed: NDArray[np.float32], segments: Floats, headings: Floats, rad
                 share = min(2 - away / radius, 1.0)
                 for h in range(8 if share > 0 else 0):
                     alike = (headings[h, 0] * down + headings[h, 1] * across) ** 2
-                    claimed[h, row, column] = max(claimed[h, row, column], share * alike)
+                    claimed[h, row, column] = max(float(claimed[h, row, column]), share * alike)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.ink.numerics import solve_positive
 from napari_stroke.model import Floats
 
@@ -26,7 +26,7 @@ def fisher_weights(ink: NDArray[Any], ground: NDArray[Any]) -> Floats:
     return discriminant(ink.mean(axis=1) - ground.mean(axis=1), np.array(covariance), SHRINKAGE)
 
 
-@compiled
+@interpreted_until_compiled
 def discriminant(difference: Floats, covariance: Floats, shrinkage: float) -> Floats:
     """Weights that give `difference` the value 1 with the least noise; zeros if it is zero."""
     steadied = covariance.copy()

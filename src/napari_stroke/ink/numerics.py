@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.compiled import compiled, inlined
+from napari_stroke.compiled import compiled, inlined, interpreted_until_compiled
 from napari_stroke.model import Floats
 
 
@@ -18,7 +18,7 @@ def bilinear(values: NDArray[Any], row: float, column: float) -> float:
     # Unsigned indices spare numba its test for negative ones.
     top, left = np.uintp(row), np.uintp(column)
     bottom, right = np.uintp(min(row + 1, height - 1.0)), np.uintp(min(column + 1, width - 1.0))
-    down, across = row - top, column - left
+    down, across = row - top, column - left  # float64, even in NumPy with float32 values
     upper = (1 - across) * values[top, left] + across * values[top, right]
     lower = (1 - across) * values[bottom, left] + across * values[bottom, right]
     return upper + down * (lower - upper)
@@ -32,7 +32,7 @@ def linear(values: Floats, position: float) -> float:
     return values[before] + (position - before) * (values[before + 1] - values[before])
 
 
-@compiled
+@interpreted_until_compiled
 def quantile(values: Floats, share: float, scratch: Floats) -> float:
     """As `numpy.quantile`, with no allocation: the fit takes thousands, of a dozen values each."""
     count = len(values)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.model.spline import Floats, Spline
 from napari_stroke.model.window import Window
 
@@ -41,7 +41,7 @@ def covered_parts(spline: Spline, window: Window) -> Iterator[tuple[Window, Floa
                 yield part, _sweep(discs, t, part.top, part.left, *part.shape)
 
 
-@compiled
+@interpreted_until_compiled
 def _sweep(discs: Floats, t: Floats, top: int, left: int, height: int, width: int) -> Floats:
     deepest = np.full((height, width), -1e-9)
     parameter = np.full((height, width), -1.0)

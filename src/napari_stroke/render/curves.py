@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.model import Floats
 from napari_stroke.model.polyline import arc_lengths
 
@@ -64,7 +64,7 @@ def _fit_run(points: Floats, tolerance: float, *, closed: bool) -> Floats:
     return np.vstack(curves)
 
 
-@compiled
+@interpreted_until_compiled
 def _fit_curve(
     points: Floats, arc: Floats, leaving: Floats, arriving: Floats
 ) -> tuple[Floats, float, int]:

@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.model import Fit, Floats, Spline
 
 TOLERANCE = 0.15  # px
@@ -114,7 +114,7 @@ class _Sides:
         return polygon if polygon.is_valid else polygon.buffer(0)
 
 
-@compiled
+@interpreted_until_compiled
 def _side(discs: Floats, sign: float, tolerance: float) -> tuple[Floats, NDArray[np.intp]]:
     """One edge's points in pen order; and where each disc's points start, and then their count."""
     count = len(discs)

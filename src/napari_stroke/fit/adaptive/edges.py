@@ -93,7 +93,7 @@ def paint_depth(depth: Plane, discs: Floats) -> None:
         for row in range(max(0, int(y - radius)), min(height, int(y + radius + 2))):
             for column in range(max(0, int(x - radius)), min(width, int(x + radius + 2))):
                 inside = radius - math.sqrt((row - y) ** 2 + (column - x) ** 2)
-                depth[row, column] = max(depth[row, column], inside)
+                depth[row, column] = max(float(depth[row, column]), inside)
 
 
 @inlined

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import compiled, interpreted_until_compiled
 from napari_stroke.model import Floats, Grid, Stroke
 from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.model.spline import basis_matrix
@@ -97,7 +97,7 @@ def overrides(guide: Guide, inked: Floats, pen: float) -> tuple[Floats, Floats]:
     return overruled, widening
 
 
-@compiled
+@interpreted_until_compiled
 def _polyline(points: Floats, t: Floats, pen: float) -> Floats:
     control = np.full((max(int(t[-1]), 1) + 3, 3), pen)
     node = 0
@@ -115,7 +115,7 @@ def _polyline(points: Floats, t: Floats, pen: float) -> Floats:
     return control
 
 
-@compiled
+@interpreted_until_compiled
 def _parameters(along: Floats, held: Floats, spacing: float) -> Floats:
     """Put a knot on each node that has room or is held, and space the others evenly between."""
     count = len(along)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import compiled, interpreted_until_compiled
 from napari_stroke.fit.frames import DOWN, RADIUS, RIGHT
 from napari_stroke.ink.numerics import solve_positive
 from napari_stroke.model import Floats
@@ -52,7 +52,7 @@ def nib_radius(nib: Nib, down: float, right: float) -> float:
     return nib.radius * math.exp(shape)
 
 
-@compiled
+@interpreted_until_compiled
 def width_moments(frames: Floats, amounts: Floats, cell: float) -> Floats:
     """The (4, 4) weighted sums of products of 1, the two harmonics and the log radius in pixels."""
     moments = np.zeros((4, 4))
@@ -71,7 +71,7 @@ def mean_radius(moments: Floats) -> float:
     return math.exp(moments[0, 3] / moments[0, 0])
 
 
-@compiled
+@interpreted_until_compiled
 def learn_nib(moments: Floats) -> Nib:
     """Fit the model to the (n, 4, 4) `width_moments` of a stroke and then of its neighbours."""
     own = moments[0]

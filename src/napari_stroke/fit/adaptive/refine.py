@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_stroke.compiled import compiled, inlined
+from napari_stroke.compiled import compiled, inlined, interpreted_until_compiled
 from napari_stroke.fit.adaptive.edges import (
     FRAME,
     MISS,
@@ -86,7 +86,7 @@ class Problem(NamedTuple):
 _State = tuple[Floats, Floats, Floats, float]
 
 
-@compiled
+@interpreted_until_compiled
 def refine(problem: Problem, start: Floats) -> tuple[Floats, Floats]:
     """Move the outline to the ink's edges, looking for them ever nearer.
 
@@ -116,7 +116,7 @@ def refine(problem: Problem, start: Floats) -> tuple[Floats, Floats]:
     return steps, amounts
 
 
-@compiled
+@interpreted_until_compiled
 def linearise(
     problem: Problem, control: Floats, levels: Levels, reach: float
 ) -> tuple[Floats, Floats, Floats]:

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.fit.frames import frames
 from napari_stroke.fit.levels import measure_levels
 from napari_stroke.fit.neighbours import Neighbourhoods
@@ -136,7 +136,7 @@ def _scaled(values: Plane, ground: Floats, contrast: Floats, depth: Plane, radiu
     return ((values - ground) / np.maximum(ink - ground, _LEAST_CONTRAST)).astype("f4")
 
 
-@compiled
+@interpreted_until_compiled
 def _depths(
     discs: Floats, height: int, width: int, unit: float, reach: float
 ) -> tuple[Plane, NDArray[np.int32]]:
@@ -149,6 +149,6 @@ def _depths(
         for row in range(max(int(y - far), 0), min(int(y + far) + 2, height)):
             for column in range(max(int(x - far), 0), min(int(x + far) + 2, width)):
                 here = (radius - math.sqrt((row - y) ** 2 + (column - x) ** 2)) / unit
-                if here > depth[row, column]:
+                if here > float(depth[row, column]):
                     depth[row, column], nearest[row, column] = here, k
     return depth, nearest

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import interpreted_until_compiled
 from napari_stroke.model import Floats, PaperSettings, Spline
 from napari_stroke.model.spline import span_weights
 
@@ -68,7 +68,7 @@ class PaperEnergy:
         return np.sum(terms, axis=1), gradient
 
 
-@compiled
+@interpreted_until_compiled
 def disc_sums(grey: Floats, sums: Floats, discs: Floats) -> tuple[Floats, Floats]:
     """The integral of `grey` over each (row, column, radius) disc, and its three derivatives.
 

@@ -40,7 +40,7 @@ def hint(editor: Editor, *, is_warm: bool) -> str:
     if session.tool:
         return f"{session.tool.prompt} Esc stops."
     if not is_warm and not session.jobs.idle:
-        return "Getting ready, which takes half a minute the first time. You may click meanwhile."
+        return "Working, more slowly while getting ready. You may go on clicking."
     if character and character.status == "rejected":
         return "This character is rejected, and in no export. G accepts it after all."
     if stroke and selection.drawing:

@@ -15,8 +15,11 @@ from napari_stroke.gui.dock.pickers import FreeLayers
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.opening import document_beside, open_document, recover
 from napari_stroke.gui.state.recovery import Abandoned, abandoned_work
+from napari_stroke.gui.state.warming_up import WARMING_UP, is_compiling
 from napari_stroke.gui.state.workspace import Workspace
 
+_COMPILING = "Setting up for this computer, once only. You can work, but slowly for a minute."
+_WAITING = "Getting the layers ready. Please wait a few seconds."
 _READING_TIME = 3.0  # s for which a message stays, whatever the user does
 
 
@@ -48,7 +51,7 @@ class Message(QLabel):
 
 
 class Progress(QWidget):
-    """A bar with Cancel, for the current editor's long job."""
+    """A bar with Cancel for the current editor's long job, and a line while code is compiled."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -56,13 +59,21 @@ class Progress(QWidget):
         self._label = QLabel()
         self.bar = ProgressBar(min=0, max=100)
         cancel = Button(workspace, actions.CANCEL, self._cancel)
-        row(self._label, self.bar.native, cancel, within=self)
+        self._job = row(self._label, self.bar.native, cancel)
+        self.compiling = plain_label()
+        column(self._job, self.compiling, within=self)
+        workspace.jobs.changed.connect(self.follow)
         self.hide()
 
     def follow(self) -> None:
         editor = self._workspace.current
         job = editor.session.jobs.shown if editor else None
-        self.setVisible(job is not None)
+        is_waiting = self._workspace.is_waiting
+        is_slow = is_waiting or (self._workspace.jobs.is_running(WARMING_UP) and is_compiling())
+        self.compiling.setText(_WAITING if is_waiting else _COMPILING)
+        self._job.setVisible(job is not None)
+        self.compiling.setVisible(is_slow)
+        self.setVisible(is_slow or job is not None)
         if job:
             self._label.setText(job.label)
             self.bar.native.setMaximum(0 if job.progress is None else 100)

@@ -19,8 +19,9 @@ from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.jobs import Jobs
 from napari_stroke.gui.state.reporter import Reporter
 from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.state.warming_up import WARMING_UP, shapes_ready, spare_this_thread, warm_up
+from napari_stroke.gui.waiting import wait_for
 from napari_stroke.model import Document
-from napari_stroke.restoration import warm_up
 from napari_stroke.scan.scan import Scan
 
 _workspaces: "WeakValueDictionary[int, Workspace]" = WeakValueDictionary()  # by id of the viewer
@@ -55,6 +56,7 @@ class Workspace(Reporter):
         self.widget: Any = None  # the last dock widget, whose contents the next one takes over
         self.window: QWidget | None = None  # napari's, once the widget has been docked in it
         self.jobs = Jobs(self)
+        self.is_waiting = False  # and deaf to clicks
         self._is_tidying = False
         self._put_away: dict[Editor, list[Layer]] = {}
         # Unlike a bound method, a lambda is held strongly: the viewer keeps its workspace alive.
@@ -63,7 +65,9 @@ class Workspace(Reporter):
         viewer.layers.events.removed.connect(self._make_canvas_current, position="first")
         if application := QApplication.instance():
             application.aboutToQuit.connect(self.close)
-        self.jobs.run("Warming up", warm_up, lambda _: None, quiet=True)
+        spare_this_thread()
+        shapes_ready()
+        self.jobs.run(WARMING_UP, warm_up, lambda _: None, quiet=True)
 
     @property
     def canvas(self) -> QOpenGLWidget | None:
@@ -77,6 +81,7 @@ class Workspace(Reporter):
         self, scan: Scan, layers: Sequence[Image] = (), document: Document | None = None
     ) -> Editor:
         """Begin work on a scan, in these layers or in new ones."""
+        self._wait_for_shapes()
         is_new = not layers
         session = Session(self.viewer, scan, layers or add_scan_layers(self.viewer, scan), document)
         session.said.connect(self.said)
@@ -164,6 +169,16 @@ class Workspace(Reporter):
         editors, self.editors, self.current, self.window = self.editors, [], None, None
         for editor in editors:
             _reporting(editor.close)
+
+    def _wait_for_shapes(self) -> None:
+        if not shapes_ready().done():
+            self.is_waiting = True
+            self.jobs.changed.emit()
+            try:
+                wait_for(shapes_ready())
+            finally:
+                self.is_waiting = False
+                self.jobs.changed.emit()
 
     def _uncover(self, editor: Editor) -> None:
         """Hide images that lie over the scan, lest the user click on one and fit another."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napari_stroke.compiled import compiled
+from napari_stroke.compiled import compiled, interpreted_until_compiled
 from napari_stroke.ink.mix import SHRINKAGE, discriminant
 from napari_stroke.ink.numerics import bilinear, linear
 from napari_stroke.model import Floats, Grid, Window
@@ -106,7 +106,7 @@ def _replaces(wider: Survey, narrower: Survey) -> bool:
     return np.abs(wider.difference).max() > _BROAD * variation
 
 
-@compiled
+@interpreted_until_compiled
 def _cross_sections(pixels: Plane, points: Floats, along: Floats, half: int, step: float) -> Floats:
     """Values as (section, position across the stroke, band). A dot is cut in a star.
 
@@ -148,7 +148,7 @@ def _cut(pixels: Plane, line: tuple[float, float, float, float], values: Floats)
             )
 
 
-@compiled
+@interpreted_until_compiled
 def _read_sections(
     with_ends: Floats, radii: Floats, step: float, length: float
 ) -> tuple[Survey, float]:

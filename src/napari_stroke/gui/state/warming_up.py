@@ -1,0 +1,49 @@
+"""Getting the compiled code into the window's process, without ever making it wait."""
+
+import threading
+import time
+from collections.abc import Generator
+from concurrent.futures import Future, wait
+from functools import cache
+
+from napari.layers import Shapes
+
+from napari_stroke.compiled.kernel import compiling_here, policy
+from napari_stroke.compiled.orders import rehearsal
+from napari_stroke.gui.waiting import in_background
+from napari_stroke.restoration import rehearse
+
+WARMING_UP = "Warming up"
+_LOOK_EVERY = 0.25  # s
+
+_is_warm = threading.Event()
+
+
+def spare_this_thread() -> None:
+    policy.spared = threading.current_thread()
+
+
+@cache
+def shapes_ready() -> "Future[object]":
+    """napari compiles code of its own for the first Shapes layer, and takes seconds over it."""
+    return in_background(Shapes)
+
+
+def is_compiling() -> bool:
+    return not (_is_warm.is_set() or rehearsal().is_done)
+
+
+def warm_up() -> Generator[float, None, None]:
+    """A job that waits for the compiler and loads its code, or compiles if there can be none."""
+    if _is_warm.is_set():
+        return
+    while is_compiling() and not policy.compiling_here and rehearsal().place():
+        yield 0
+        time.sleep(_LOOK_EVERY)
+    while not wait([shapes_ready()], _LOOK_EVERY).done:  # numba does one thing at a time
+        yield 0
+    with compiling_here():
+        for _ in rehearse():
+            yield 1
+    rehearsal().mark_done()
+    _is_warm.set()
