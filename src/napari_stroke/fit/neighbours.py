@@ -13,7 +13,6 @@ from napari_stroke.ink.pen.cross_sections import Survey, survey_at_radius
 from napari_stroke.ink.surface import Surface, surface_near
 from napari_stroke.model import Document, Floats, Node, Rim, Settings, Stroke, Window
 from napari_stroke.model.checks import check_bands
-from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.model.polyline import resampled
 from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
@@ -39,13 +38,13 @@ _looks: WeakKeyDictionary[Scan, dict[object, _Look]] = WeakKeyDictionary()
 class Neighbourhood:
     """The strokes of a document that may inform a fit: those on the scan and not rejected."""
 
-    def __init__(self, bands: Bands, document: Document) -> None:
-        self._bands, self._settings = bands, document.settings
+    def __init__(self, bands: Bands, document: Document, settings: Settings | None = None) -> None:
+        self._bands, self._settings = bands, settings or document.settings
         self._remembered = _looks.setdefault(bands.scan, {})
         if len(self._remembered) > _MOST_REMEMBERED:
             self._remembered = _looks[bands.scan] = {}
         self.surveyed: dict[int, _Look] = {}
-        self._strokes = NearbyStrokes(document.kept, bands.scan.shape)
+        self._strokes = document.nearby
         self._nearest: dict[int, list[Stroke]] = {}
 
     def nearest(self, stroke: Stroke) -> list[Stroke]:
@@ -127,7 +126,7 @@ class Neighbourhoods(dict[Settings, tuple[Bands, Neighbourhood]]):
     def __missing__(self, settings: Settings) -> tuple[Bands, Neighbourhood]:
         check_bands(settings, self._scan.band_count)
         bands = Bands(self._scan, settings.bands, self._document.rim)
-        self[settings] = bands, Neighbourhood(bands, replace(self._document, settings=settings))
+        self[settings] = bands, Neighbourhood(bands, self._document, settings)
         return self[settings]
 
 

@@ -9,7 +9,6 @@ from napari_stroke.fit.adaptive.passes import ink_under
 from napari_stroke.fit.evidence import judge
 from napari_stroke.fit.neighbours import ADVISERS, Neighbourhoods
 from napari_stroke.model import Document, Doubt, Fit, Stroke
-from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.scan.scan import Scan
 
 OUT_OF_DATE: Doubt = "evidence out of date"
@@ -24,9 +23,8 @@ def recheck_evidence(scan: Scan, document: Document, changed: Iterable[Stroke]) 
     After a change of the rim, give every stroke as `changed`.
     """
     seen_with = Neighbourhoods(scan, document)
-    strokes = NearbyStrokes(document.kept, scan.shape)
     places = [stroke.bounds for stroke in changed if np.isfinite(stroke.bounds).all()]
-    near = {s.id: s for place in places for s in strokes.nearest(place, ADVISERS + 1)}
+    near = {s.id: s for place in places for s in document.nearby.nearest(place, ADVISERS + 1)}
     updated = []
     for stroke in near.values():
         if (fit := stroke.fit) is None:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ _BLOCK = 1024
 _BATCH = 48
 
 _Map = Callable[[Callable[[Stroke], Any], Sequence[Stroke]], Iterable[Any]]
+# Each click on a stroke asks for the trails of the same neighbours.
+_trail_of = lru_cache(maxsize=256)(passes.trail_of)
 
 
 def fit_strokes(
@@ -164,7 +167,7 @@ class _Job:
         nearest, touching = self._near(stroke)
         for other in *nearest, *touching:
             if other.fit and other.id not in self._trails:
-                self._trails[other.id] = passes.trail_of(other.fit)
+                self._trails[other.id] = _trail_of(other.fit)
         known = self._trails
         return (
             [known[other.id] for other in nearest if other.id in known],

@@ -1,7 +1,7 @@
 """All characters on one scan."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from napari_stroke.errors import StrokeError
 from napari_stroke.model.character import Character
 from napari_stroke.model.discs import covered_parts
+from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.model.photographs import Photograph, RegisteredBands
 from napari_stroke.model.plate import Plate
 from napari_stroke.model.rim import ObjectInfo, Rim
@@ -62,7 +63,22 @@ class Document:
     @property
     def kept(self) -> tuple[Character, ...]:
         """The characters that are not rejected."""
-        return tuple(character for character in self.characters if character.status != "rejected")
+        return tuple([character for character in self.characters if character.status != "rejected"])
+
+    @cached_property
+    def unfitted(self) -> tuple[Stroke, ...]:
+        """The strokes that are not restored."""
+        return tuple([stroke for stroke in self.strokes if stroke.fit is None])
+
+    @cached_property
+    def unreviewed(self) -> tuple[int, ...]:
+        """The ids of the suggestions that nobody has accepted or rejected."""
+        return tuple([c.id for c in self.characters if c.status == "unreviewed"])
+
+    @cached_property
+    def nearby(self) -> NearbyStrokes:
+        """Finds the strokes of the characters that are not rejected by their place."""
+        return NearbyStrokes(self.kept, self.scan.shape)
 
     @property
     def rim(self) -> Rim | None:
@@ -97,25 +113,39 @@ class Document:
         return range(sum(before), sum(before) + own)
 
     def character(self, character_id: int) -> Character:
-        return self._characters_by_id[character_id]
+        return self.characters[self._character_places[character_id]]
 
     def stroke(self, stroke_id: int) -> Stroke:
-        return self._strokes_by_id[stroke_id][1]
+        return self.strokes[self._stroke_places[stroke_id]]
+
+    def find_stroke(self, stroke_id: int) -> Stroke | None:
+        """As `stroke`, but None if there is none with this id."""
+        return self.stroke(stroke_id) if stroke_id in self._stroke_places else None
 
     def character_of(self, stroke_id: int) -> Character:
-        return self._strokes_by_id[stroke_id][0]
+        return self.characters[self._owner_places[self._stroke_places[stroke_id]]]
 
     def with_strokes(self, strokes: Iterable[Stroke]) -> "Document":
         """A document in which `strokes` replace those with the same ids."""
         new = {stroke.id: stroke for stroke in strokes}
-        touched = {self.character_of(stroke_id).id for stroke_id in new}
-        characters = tuple(
-            replace(character, strokes=tuple(new.get(s.id, s) for s in character.strokes))
-            if character.id in touched
-            else character
-            for character in self.characters
-        )
-        return replace(self, characters=characters)
+        places, characters, every = self._stroke_places, list(self.characters), list(self.strokes)
+        for stroke in new.values():
+            every[places[stroke.id]] = stroke
+        for place in {self._owner_places[places[stroke_id]] for stroke_id in new}:
+            old = characters[place]
+            characters[place] = replace(old, strokes=tuple(new.get(s.id, s) for s in old.strokes))
+        # Each click comes here twice. No id moves, so what is known is handed on, not found anew.
+        known = vars(self)
+        handed = {name: known[name] for name in (*_FIELDS, *_UNMOVED) if name in known}
+        handed |= {"characters": tuple(characters), "strokes": tuple(every)}
+        if "nearby" in known:
+            handed["nearby"] = self.nearby.with_strokes(new.values())
+        if "unfitted" in known:
+            suspects = sorted({places[stroke.id] for stroke in (*self.unfitted, *new.values())})
+            handed["unfitted"] = tuple(every[k] for k in suspects if every[k].fit is None)
+        document = object.__new__(Document)
+        vars(document).update(handed)
+        return document
 
     def labels(
         self,
@@ -199,9 +229,18 @@ class Document:
                     yield character, stroke, part.within(area), t
 
     @cached_property
-    def _characters_by_id(self) -> dict[int, Character]:
-        return {character.id: character for character in self.characters}
+    def _character_places(self) -> dict[int, int]:
+        return {character.id: place for place, character in enumerate(self.characters)}
 
     @cached_property
-    def _strokes_by_id(self) -> dict[int, tuple[Character, Stroke]]:
-        return {s.id: (character, s) for character in self.characters for s in character.strokes}
+    def _stroke_places(self) -> dict[int, int]:
+        return {stroke.id: place for place, stroke in enumerate(self.strokes)}
+
+    @cached_property
+    def _owner_places(self) -> list[int]:
+        """For each of `strokes`, where its character stands among `characters`."""
+        return [place for place, c in enumerate(self.characters) for _ in c.strokes]
+
+
+_FIELDS = [each.name for each in fields(Document)]
+_UNMOVED = "unreviewed", "_character_places", "_stroke_places", "_owner_places"

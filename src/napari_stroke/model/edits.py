@@ -6,7 +6,8 @@ shape changes is open to review again.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
+from operator import is_not
 from typing import Any
 
 import numpy as np
@@ -190,6 +191,16 @@ def set_status(document: Document, character_ids: Iterable[int], status: Status)
 def set_settings(document: Document, **changes: Any) -> Document:
     """Change how strokes are fitted from now on. Finished strokes stay as they are."""
     return replace(document, settings=replace(document.settings, **changes))
+
+
+def changed_characters(
+    before: Sequence[Character], after: Sequence[Character]
+) -> tuple[list[Character], list[Character]]:
+    """Those that are only in `before`, and only in `after`. An edit shares all the others."""
+    gone = [*compress(before, map(is_not, before, after)), *before[len(after) :]]
+    new = [*compress(after, map(is_not, before, after)), *after[len(before) :]]
+    moved = set(map(id, gone)) & set(map(id, new))
+    return [c for c in gone if id(c) not in moved], [c for c in new if id(c) not in moved]
 
 
 def _detached(document: Document, stroke: Stroke) -> Document:

@@ -1,5 +1,6 @@
 """The curve that a pen of varying radius follows."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -12,17 +13,20 @@ Floats = NDArray[np.float64]
 
 # Row k holds the weights of u**k for the four control points of a span.
 _POWERS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+_ACTING = np.arange(4)
 _DIFFERENTIATE = np.diag([1.0, 2.0, 3.0], 1)
 _POWERS_BY_DERIVATIVE = [np.linalg.matrix_power(_DIFFERENTIATE, n) @ _POWERS for n in range(4)]
 
 
 def span_weights(t: ArrayLike, spans: int, derivative: int = 0) -> tuple[NDArray[np.intp], Floats]:
     """Indices and weights, each of shape (..., 4), of the control points that act at `t`."""
-    t = np.clip(np.asarray(t, dtype=float), 0, spans)
+    t = np.minimum(np.maximum(np.asarray(t, dtype=float), 0), spans)
     first = np.minimum(t.astype(np.intp), spans - 1)
     u = t - first
-    powers = np.stack([np.ones_like(u), u, u * u, u * u * u], axis=-1)
-    return first[..., None] + np.arange(4), powers @ _POWERS_BY_DERIVATIVE[derivative]
+    powers = np.empty((*u.shape, 4))
+    powers[..., 0], powers[..., 1], powers[..., 2] = 1, u, u * u
+    powers[..., 3] = powers[..., 2] * u
+    return first[..., None] + _ACTING, powers @ _POWERS_BY_DERIVATIVE[derivative]
 
 
 def basis_matrix(t: ArrayLike, spans: int, derivative: int = 0) -> Floats:
@@ -97,6 +101,12 @@ class Spline:
         """The skeleton's length in pixels."""
         return float(self._arc_table[1][-1])
 
+    @property
+    def is_dot(self) -> bool:
+        """Whether the pen stands still throughout."""
+        ends_meet = math.dist(self._control[0, :2], self._control[-1, :2]) < 1e-3
+        return ends_meet and self.length < 1e-6  # the length is slow to find
+
     def length_to(self, t: ArrayLike) -> Floats:
         """The skeleton's length from the start to `t`, in pixels."""
         return np.interp(np.asarray(t, dtype=float), *self._arc_table)
@@ -112,11 +122,12 @@ class Spline:
 
     def flatten(self, tolerance: float) -> Floats:
         """Values of `t` whose discs, joined by straight lines, stay within `tolerance` px."""
-        bend = np.diff(self._control, 2, axis=0)
+        steps = self._control[1:] - self._control[:-1]
+        bend = steps[1:] - steps[:-1]
         bend_at_knots = np.hypot(bend[:, 0], bend[:, 1]) + np.abs(bend[:, 2])
         worst = np.maximum(bend_at_knots[:-1], bend_at_knots[1:])
-        counts = np.maximum(np.ceil(np.sqrt(worst / (8 * tolerance))), 1).astype(int)
-        ends = np.concatenate([[0], np.cumsum(counts)])
+        ends = np.zeros(self.spans + 1)
+        np.maximum(np.ceil(np.sqrt(worst / (8 * tolerance))), 1).cumsum(out=ends[1:])
         return np.interp(np.arange(ends[-1] + 1), ends, np.arange(self.spans + 1))
 
     def reversed(self) -> "Spline":

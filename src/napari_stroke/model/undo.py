@@ -1,5 +1,6 @@
 """Undo and redo: a stack of documents, each with what was selected in it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from napari_stroke.model.document import Document
@@ -37,8 +38,10 @@ class Selection:
             count = len(document.stroke(self.stroke_id).nodes)
             indices = tuple(index for index in self.node_indices if index < count)
             return replace(self, character_id=character.id, node_indices=indices)
-        if any(character.id == self.character_id for character in document.characters):
-            return replace(self, node_indices=())
+        if self.character_id is not None:
+            with suppress(KeyError):
+                document.character(self.character_id)
+                return replace(self, node_indices=())
         return Selection()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from math import ceil
 
 import numpy as np
 import shapely
@@ -12,7 +13,7 @@ from napari_stroke.gui.canvas.tools.tool import AskForPoint
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.text.order import onwards
 from napari_stroke.limits import MAX_NODES_PER_STROKE, MAX_RADIUS
-from napari_stroke.model import Character, Document, Floats, Node, Status, Stroke, edits
+from napari_stroke.model import Character, Document, Floats, Node, Status, Stroke, Window, edits
 from napari_stroke.model.undo import Selection
 
 REACH = 8  # pixels of the screen by which a click may miss
@@ -26,16 +27,18 @@ def stroke_at(
 
     Clicks pass through rejected characters, since the next thing is to draw that letter anew.
     """
-    reach = REACH / 2 * session.camera.screen_pixel
+    document, reach = session.document, REACH / 2 * session.camera.screen_pixel
+    near = [*document.nearby.drawn_in(Window.around([(row, column)], reach)), *document.unfitted]
+    if rejected_too:
+        near += [s for c in document.characters if c.status == "rejected" for s in c.strokes]
     best, least = None, np.inf
-    for stroke in session.document.strokes:
-        top, left, bottom, right = stroke.window if stroke.nodes else (0, 0, -np.inf, -np.inf)
-        if top - reach <= row <= bottom + reach and left - reach <= column <= right + reach:
-            discs = stroke.discs(1)
-            distances = np.hypot(discs[:, 0] - row, discs[:, 1] - column)
-            if not (distances <= discs[:, 2] + reach).any() or distances.min() >= least:
-                continue
-            is_kept = session.document.character_of(stroke.id).status != "rejected"
+    for stroke in [*near, session.stroke] if session.stroke else near:
+        if not (stroke.nodes and stroke.window.grown(ceil(reach) + 1).covers((row, column))):
+            continue
+        discs = stroke.discs(1)
+        distances = np.hypot(discs[:, 0] - row, discs[:, 1] - column)
+        if (distances <= discs[:, 2] + reach).any() and distances.min() < least:
+            is_kept = document.character_of(stroke.id).status != "rejected"
             if is_kept or rejected_too or stroke is session.stroke:
                 best, least = stroke, distances.min()
     return best
@@ -268,7 +271,7 @@ reject_all = partial(_review_all, status="rejected", label="Reject all")
 
 
 def suggestions(session: Session) -> list[int]:
-    if ids := [c.id for c in session.document.characters if c.status == "unreviewed"]:
+    if ids := list(session.document.unreviewed):
         return ids
     raise StrokeError("No suggestion is waiting for review.")
 

@@ -49,11 +49,8 @@ class Fitter(QObject):
     def _fit_what_is_new(self) -> None:
         if self._session.search == "quick":  # the command line too waits only for such a search
             return
-        waiting = [
-            stroke
-            for stroke in self._session.document.strokes
-            if stroke.fit is None and self._tried.get(stroke.id) is not stroke
-        ]
+        unfitted = self._session.document.unfitted
+        waiting = [stroke for stroke in unfitted if self._tried.get(stroke.id) is not stroke]
         label = _LIVE if len(waiting) <= _FEW else _MANY
         # A drag makes edits faster than fits: the next one starts when this one ends.
         if waiting and not self._session.jobs.is_running(label):
@@ -84,15 +81,15 @@ class Fitter(QObject):
         drags = {s.id: drag for s in strokes if not s.fit and (drag := session.drags.get(s.nodes))}
 
         def done(fitted: list[Stroke]) -> None:
-            now = {stroke.id: stroke for stroke in session.document.strokes}
             for stroke in fitted:
                 if self._tried.get(stroke.id) is sent[stroke.id]:
                     del self._tried[stroke.id]  # undo may bring it back without its fit
             # It may have been touched up meanwhile, which a fit must not undo.
             fresh = [
-                replace(now[stroke.id], nodes=stroke.nodes, fit=stroke.fit)
+                replace(now, nodes=stroke.nodes, fit=stroke.fit)
                 for stroke in fitted
-                if stroke.id in now and now[stroke.id].nodes is sent[stroke.id].nodes
+                if (now := session.document.find_stroke(stroke.id))
+                if now.nodes is sent[stroke.id].nodes
             ]
             if fresh:
                 land(fresh)

@@ -8,7 +8,7 @@ from qtpy.QtCore import QObject
 from napari_stroke.fit import recheck_evidence
 from napari_stroke.fit.edge import measure_edges, missed_ink
 from napari_stroke.gui.state.session import Session
-from napari_stroke.model import Area, Document, Stroke
+from napari_stroke.model import Area, Character, Document, Stroke, edits
 from napari_stroke.scan.scan import Scan
 
 _EDGES, _EVIDENCE, _MISSED = "Measuring the ink's edge", "Rechecking", "Looking for missed ink"
@@ -23,7 +23,7 @@ class Inspector(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._checked = _fitted(session.document)
+        self._checked = session.document.characters
         self._searched: tuple[Document, int] | None = None
         self._failed: set[str] = set()
         session.changed.connect(self._go_on)
@@ -67,15 +67,16 @@ class Inspector(QObject):
 
     def _recheck(self) -> None:
         session, document = self._session, self._session.document
-        before, now = self._checked, _fitted(document)
-        self._checked = now
+        before, now = map(_fitted, edits.changed_characters(self._checked, document.characters))
+        self._checked = document.characters
         same = {i for i in now.keys() & before.keys() if _same_curve(now[i], before[i])}
         changed = [stroke for i, stroke in (before | now).items() if i not in same]
-        if same and changed:  # strokes that came together were judged together
+        together = now.keys() - same  # these were judged in each other's presence
+        if changed and any(s.fit and s.id not in together for s in document.strokes):
             session.jobs.run(
                 _EVIDENCE,
                 lambda: recheck_evidence(session.scan, document, changed),
-                lambda strokes: self._take([s for s in strokes if s.id in same], "doubts"),
+                lambda strokes: self._take([s for s in strokes if s.id not in together], "doubts"),
                 quiet=True,
                 stopped=lambda error: self._stop(_EVIDENCE, error),
             )
@@ -83,11 +84,10 @@ class Inspector(QObject):
     def _take(self, strokes: list[Stroke], field: str) -> None:
         """Copy one field of their fits to those strokes that have not been refitted meanwhile."""
         session = self._session
-        now = {stroke.id: stroke for stroke in session.document.strokes}
         taken = [
             replace(old, fit=replace(old.fit, **{field: getattr(new.fit, field)}))
             for new in strokes
-            if (old := now.get(new.id)) and old.fit and _same_curve(old, new)
+            if (old := session.document.find_stroke(new.id)) and old.fit and _same_curve(old, new)
         ]
         if taken:
             session.amend(session.document.with_strokes(taken))
@@ -138,8 +138,8 @@ def _edges(scan: Scan, document: Document, ids: list[int]) -> Generator[float, N
     return strokes
 
 
-def _fitted(document: Document) -> dict[int, Stroke]:
-    return {s.id: s for character in document.kept for s in character.strokes if s.fit}
+def _fitted(characters: list[Character]) -> dict[int, Stroke]:
+    return {s.id: s for c in characters if c.status != "rejected" for s in c.strokes if s.fit}
 
 
 def _same_curve(first: Stroke, second: Stroke) -> bool:

@@ -143,8 +143,10 @@ class Jobs(QObject):
                     steps = result
                     try:
                         while job.wanted:
-                            self._progressed.emit(number, float(next(steps)))
-                            yield
+                            progress = float(next(steps))
+                            if not job.quiet:
+                                self._progressed.emit(number, progress)
+                                yield
                         steps.close()
                     except StopIteration as end:
                         result = end.value

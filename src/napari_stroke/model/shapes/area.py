@@ -53,6 +53,9 @@ class Area:
     def of_window(cls, window: Window) -> Self:
         return cls.from_geometry(shapely.box(*(side - 0.5 for side in window)))
 
+    def __hash__(self) -> int:
+        return self._hash
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self.pieces)} pieces, {self.area:,.0f} pixels>"
 
@@ -124,6 +127,11 @@ class Area:
         turns = np.zeros((height, width + 1), bool)
         np.logical_xor.at(turns, (rows, np.ceil(crossings).clip(0, width).astype(int)), True)
         return np.logical_xor.accumulate(turns[:, :-1], axis=1)
+
+    @cached_property
+    def _hash(self) -> int:
+        """shapely would write out all its points each time."""
+        return hash((self.window, self.area))
 
     @cached_property
     def _edges(self) -> Floats:

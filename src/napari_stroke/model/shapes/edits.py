@@ -76,12 +76,7 @@ def stroke_along(document: Document, path: ArrayLike, slack: float = 0.0) -> Str
     points = checked_path(path)
     points = resampled(points, max(arc_lengths(points)[-1] / 50, 1e-9))
     window = Window.around(points, slack + 1)
-    near = [
-        stroke
-        for character in document.kept
-        for stroke in character.strokes
-        if stroke.fit and not stroke.window.overlap(window).is_empty
-    ]
+    near = document.nearby.drawn_in(window)
     near.sort(key=lambda s: shapely.distance(centre_line(s), shapely.points(points)).mean())
     return next((s for s in near if _range_of(s, points, slack)), None)
 

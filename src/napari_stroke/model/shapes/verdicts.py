@@ -64,7 +64,7 @@ def overruled(
     """The stretches from end to end. A later declaration overrules an earlier one."""
     end = float(spline.spans)
     layers = [Stretch(max(start, 0.0), min(stop, end), "inferred") for start, stop in inferred]
-    if layers and spline.length < 1e-6:  # a dot has one verdict
+    if layers and spline.is_dot:  # it has one verdict
         layers = [Stretch(0.0, end, "inferred")]
     for declaration in declared:
         if found := range_along(spline, np.array(declaration.path)):

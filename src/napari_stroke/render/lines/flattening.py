@@ -115,7 +115,7 @@ def _levels(middles: Floats, weights: Floats, step: float) -> Floats:
     corner, extent = middles.min(axis=0), np.ptp(middles, axis=0)
     cell = np.maximum(step, extent / _MOST_CELLS)
     grid = np.zeros((*(np.round(extent / cell).astype(int) + 1), len(_BENDS)))
-    np.add.at(grid, tuple(np.round((places - corner) / cell).astype(int).T), votes)
+    np.add.at(grid, tuple(np.round((places - corner) / cell).astype(int).T), votes.astype(float))
     sigma = np.array([*(np.multiply(_SMOOTHING, step) / cell), 0.5])
     near, far = (
         ndimage.gaussian_filter(grid, sigma * (wider, wider, 1), mode="constant")

@@ -58,7 +58,9 @@ class Brush(Tool):
     def _meant(self, area: Area) -> Character:
         """The selected character, unless `area` touches only another."""
         session = self.session
-        touched = max(session.document.kept, key=lambda c: _overlap(c, area), default=None)
+        document = session.document
+        near = (document.character_of(s.id) for s in document.nearby.drawn_in(area.window))
+        touched = max(near, key=lambda c: _overlap(c, area), default=None)
         if session.character and _overlap(session.character, area):
             return session.character
         if touched and _overlap(touched, area):
