@@ -10,6 +10,7 @@ import time
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 
@@ -27,12 +28,8 @@ from napari_stroke.model import Document, Spline, edits
 from napari_stroke.samples import make_ostracon
 from tests.gui.hands import CONTROL, LEFT, PLAIN, SHIFT, Hands
 
-if "released" in sys.argv:
-    from napari_stroke.gui import recovery
-    from napari_stroke.gui.opening import open_files
-else:
-    from napari_stroke.gui.state import recovery
-    from napari_stroke.gui.state.opening import open_files
+STATE = "napari_stroke.gui" if "released" in sys.argv else "napari_stroke.gui.state"
+recovery, opening = (import_module(f"{STATE}.{name}") for name in ("recovery", "opening"))
 
 SHAPE, STROKES, TRIALS = (6000, 8000), 2000, 8
 PACE = 100  # ms between one answer and the next click
@@ -135,11 +132,17 @@ def end_the_stroke(hands):
 
 
 def take_in_hand(hands, position):
-    wait(4 * PACE)
     where = hands.canvas, LEFT, CONTROL, hands.on_canvas(position)
     QTest.mousePress(*where)
     wait(20)
     return until(lambda: hands.session.stroke is not None, partial(QTest.mouseRelease, *where))
+
+
+def look_at(hands, points, pulse):
+    with pulse.paused():
+        hands.viewer.scene.camera.center, hands.viewer.scene.camera.zoom = points.mean(axis=0), 4
+        hands.canvas.grabFramebuffer()
+    wait(4 * PACE)
 
 
 def outlined_strokes(hands):
@@ -150,24 +153,24 @@ def measure(hands, path, strokes):
     hands.viewer.layers.clear()
     hands.canvas.setUpdatesEnabled(False)
     wait(PACE)
-    opening = until(
+    opened = until(
         lambda: len(outlined_strokes(hands)) == len(hands.document.strokes),
-        lambda: (open_files(hands.workspace, [path]), QApplication.processEvents()),
+        lambda: (opening.open_files(hands.workspace, [path]), QApplication.processEvents()),
     )
     pulse, clicks, drags, endings, takings = Pulse(), [], [], [], []
-    for points in strokes:
-        with pulse.paused():
-            hands.viewer.scene.camera.center = points.mean(axis=0)
-            hands.viewer.scene.camera.zoom = 4
-            hands.canvas.grabFramebuffer()
-        wait(PACE)
+    for number, points in enumerate(strokes):
+        look_at(hands, points, pulse)
         clicks += click_a_stroke(hands, points)
         drags += drag_a_node(hands, points[1])
         endings.append(end_the_stroke(hands))
-        takings.append(take_in_hand(hands, points[2]))
+        hands.settle()
+        old = hands.document.strokes[number * len(hands.document.strokes) // len(strokes)].points
+        look_at(hands, old, pulse)
+        takings.append(take_in_hand(hands, old[0]))
+        drags += drag_a_node(hands, hands.session.stroke.points[0])
         endings.append(end_the_stroke(hands))
         hands.settle()
-    wait(1500)  # for the autosave, and whatever else has been put off
+    wait(2000)  # for the autosave, and whatever else has been put off
     hands.settle()
     assert outlined_strokes(hands) == {stroke.id for stroke in hands.document.strokes}
     return {
@@ -178,7 +181,7 @@ def measure(hands, path, strokes):
         "ending a stroke, median": median(endings),
         "taking a stroke in hand, median": median(takings),
         "longest stall of the window": max(pulse.gaps),
-        "opening": opening,
+        "opening": opened,
     }
 
 

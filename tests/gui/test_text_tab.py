@@ -117,7 +117,10 @@ def test_the_table_and_review_follow_the_corrected_order(started, panel):
 def test_a_large_table_is_sorted_in_the_background(started, monkeypatch):
     monkeypatch.setattr("napari_stroke.gui.text.order._SORTED_AT_ONCE", 1)
     show(started, rows_of(3, letters="אבג"))
-    assert [c.id for c in started.controls.characters.model.characters] == [3, 2, 1]
+    model = started.controls.characters.model
+    assert [c.id for c in model.characters] == [1, 2, 3]
+    started.wait_until(lambda: model.characters[0].id != 1)
+    assert [c.id for c in model.characters] == [3, 2, 1]
 
 
 def test_a_line_that_does_not_fit_is_not_lost_unsaid(started, panel, tmp_path, monkeypatch):

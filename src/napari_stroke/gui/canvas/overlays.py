@@ -3,7 +3,7 @@
 from typing import Any, TypeVar
 
 from napari.layers import Image, Layer
-from qtpy.QtCore import QObject, Signal
+from qtpy.QtCore import QObject, QTimer, Signal
 
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
 from napari_stroke.gui.canvas.layers.letters import LetterView
@@ -27,6 +27,10 @@ _VIEWS = (
     HandOutlineView,
     HandNodeView,
 )
+# napari takes tens of milliseconds over any change to the layers of more strokes than this. They
+# catch up when the user pauses, and until then new outlines stay in the layer of that in hand.
+_MANY = 200
+_PAUSE, _BREATH = 1000, 50  # ms before the first layer catches up, and before each of the others
 _View = TypeVar("_View", bound=LayerView)
 
 
@@ -44,10 +48,15 @@ class Overlays(QObject):
         self._withdrawn: list[tuple[type[LayerView], bool]] = []
         self._shape = session.shape
         self._resting: Strokes = {}
-        self._resting_characters: list[Character] = []
-        self._resting_beside: Strokes = {}
+        self._resting_in: tuple[list[Character], Strokes] = ([], {})
+        self._shown: dict[int, tuple[Character, Strokes]] = {}  # by the character's id
         self._rim = session.document.rim
         self._plate = session.document.plate
+        self._behind: list[LayerView] = []
+        self._pause = QTimer(self, singleShot=True)
+        self._pause.timeout.connect(self._on_pause)
+        session.viewer.cursor.events.position.connect(self._put_off)
+        session.viewer.layers.selection.events.changed.connect(self._on_selection)
         session.changed.connect(self._draw)
         session.tool_changed.connect(self._on_tool)
         session.previewed.connect(self._preview)
@@ -142,13 +151,22 @@ class Overlays(QObject):
 
     def redraw(self, _event: Any = None) -> None:
         """Draw what the document does not announce, such as shapes that waited out a 3D view."""
+        self.catch_up()
         for view in self.views:
             view.draw(self._in_hand() if view.in_hand else self._resting)
+
+    def catch_up(self) -> None:
+        """Bring up to date the layers of a large document that were waiting for a pause."""
+        while self._behind:
+            self._catch_up(self._behind[0])
 
     def close(self) -> None:
         """Remove the overlays and stop following the session."""
         layers = self.session.viewer.layers
         self.session.changed.disconnect(self._draw)
+        self._behind.clear()
+        self.session.viewer.cursor.events.position.disconnect(self._put_off)
+        layers.selection.events.changed.disconnect(self._on_selection)
         for layer in self.layers:
             if layer in layers:  # the removal of the last one may be what is closing the scan
                 layers.remove(layer)
@@ -167,7 +185,7 @@ class Overlays(QObject):
         self.views.append(view)
         if kind.takes_clicks:
             view.layer.events.mode.connect(self._pointer.on_mode)
-        view.layer.events.visible.connect(self._announce)
+        view.layer.events.visible.connect(self._on_visible)
         view.layer.events.mode.connect(self._announce)
         view.add_to_viewer()
         return view
@@ -190,27 +208,30 @@ class Overlays(QObject):
 
     def _find_resting(self) -> bool:
         """Collect the strokes that are not in hand, and say whether they have changed."""
-        selected, in_hand = self.session.character, self.session.stroke
-        shape = self.session.shape
-        is_same_shape, self._shape = shape == self._shape, shape
-        others = [c for c in self.session.document.characters if c is not selected]
-        beside = {
-            stroke.id: Shown.of(selected, stroke, shape)
-            for stroke in (selected.strokes if selected else ())
-            if selected and stroke is not in_hand
-        }
+        session, selected, in_hand = self.session, self.session.character, self.session.stroke
+        if session.shape != self._shape:
+            self._shape, self._shown, self._resting_in = session.shape, {}, ([], {})
+        characters = session.document.characters
+        others = [character for character in characters if character is not selected]
+        beside = dict(self._strokes_of(selected)) if selected else {}
+        beside.pop(in_hand.id if in_hand else 0, None)
         # Unchanged characters are the same objects, so on a click this costs next to nothing.
-        if is_same_shape and others == self._resting_characters and beside == self._resting_beside:
+        if (others, beside) == self._resting_in:
             return False
-        self._resting_characters, self._resting_beside = others, beside
-        resting = {
-            stroke.id: Shown.of(character, stroke, shape)
-            for character in self.session.document.characters
-            for stroke in character.strokes
-            if stroke is not in_hand
-        }
+        self._resting_in = others, beside
+        resting: Strokes = {}
+        for character in characters:
+            resting |= beside if character is selected else self._strokes_of(character)
         changed, self._resting = resting != self._resting, resting
         return changed
+
+    def _strokes_of(self, character: Character) -> Strokes:
+        """The same objects while it is unchanged, so that the views can tell that at a glance."""
+        known = self._shown.get(character.id)
+        if known is None or known[0] is not character:
+            strokes = {s.id: Shown.of(character, s, self._shape) for s in character.strokes}
+            known = self._shown[character.id] = character, strokes
+        return known[1]
 
     def _draw(self) -> None:
         resting_changed, in_hand = self._find_resting(), self._in_hand()
@@ -218,11 +239,59 @@ class Overlays(QObject):
             self._rim, resting_changed = self.session.document.rim, True
         if self._plate is not self.session.document.plate:
             self._plate, resting_changed = self.session.document.plate, True
-        for view in self.views:
-            if view.in_hand:
-                view.draw(in_hand)
-            elif resting_changed:
-                view.draw(self._resting)
+        for view in (view for view in self.views if not view.in_hand):
+            is_outdated = isinstance(view, OutlineView) and view.has_outdated(in_hand)
+            if resting_changed or is_outdated:
+                self._draw_resting(view, in_hand)
+        for view in (view for view in self.views if view.in_hand):
+            view.draw(in_hand)
+        self._put_off()
+
+    def _draw_resting(self, view: LayerView, in_hand: Strokes) -> None:
+        hand = self.view(HandOutlineView)
+        is_selected = view.layer in self.session.viewer.layers.selection
+        may_wait = len(self._resting) > _MANY and not is_selected
+        if may_wait and not view.layer.visible:
+            pass
+        elif may_wait and isinstance(view, OutlineView) and hand and hand.layer.visible:
+            hand.hold(view.draw_what_is_urgent(self._resting, in_hand))
+        else:
+            self._bring_up(view)
+            return
+        if view not in self._behind:
+            self._behind.append(view)
+
+    def _bring_up(self, view: LayerView) -> None:
+        if view in self._behind:
+            self._behind.remove(view)
+        view.draw(self._resting)
+        if isinstance(view, OutlineView) and (hand := self.view(HandOutlineView)):
+            hand.hold({})
+
+    def _catch_up(self, view: LayerView) -> None:
+        self._bring_up(view)
+        if hand := self.view(HandOutlineView):
+            hand.refresh()
+
+    def _put_off(self, _event: Any = None) -> None:
+        if self._behind:
+            self._pause.start(_PAUSE)
+
+    def _on_pause(self) -> None:
+        if self.session.is_dragging:
+            self._put_off()
+        elif self._behind:
+            self._catch_up(self._behind[0])
+            self._pause.start(_BREATH)
+
+    def _on_selection(self, event: Any) -> None:
+        """A layer that is selected is about to be looked at, saved or copied."""
+        for view in [view for view in self._behind if view.layer in event.added]:
+            self._catch_up(view)
+
+    def _on_visible(self, _event: Any) -> None:
+        self.catch_up()
+        self.changed.emit()
 
     def _preview(self, stroke: Stroke | None) -> None:
         if view := self.view(HandOutlineView):
@@ -248,6 +317,12 @@ class Overlays(QObject):
 
     def _on_removed(self, event: Any) -> None:
         self.views = [view for view in self.views if view.layer is not event.value]
+        if len(behind := [view for view in self._behind if view in self.views]) < len(self._behind):
+            self._behind = behind
+            if (hand := self.view(HandOutlineView)) and not self.view(OutlineView):
+                hand.hold({})
+                hand.refresh()
+        self._put_off()
         self.changed.emit()
 
     def _announce(self, _event: Any) -> None:

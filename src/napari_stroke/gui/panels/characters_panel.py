@@ -1,10 +1,11 @@
 """The table of characters, with the letter field and the review buttons."""
 
 import unicodedata
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from qtpy.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, Signal
+from qtpy.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt, QTimer, Signal
 from qtpy.QtWidgets import (
     QApplication,
     QHeaderView,
@@ -25,8 +26,12 @@ from napari_stroke.model import Character, edits
 
 _HEADERS = ("No.", "Letter", "Strokes", "Seen", "Review")
 _LETTER = 1
+_FEW = 20  # rows, that are changed one by one
+_AFTER_THE_FIT = 50  # ms; a row that is repainted sooner flickers, and holds up the outline
 _ALPHABETS = {"Hebrew": "אבגדהוזחטיכלמנסעפצקרשתךםןףץ", "Greek": "αβγδεζηθικλμνξοπρσςτυφχψω"}
 _ROOT = QModelIndex()
+_TEXT_ROLES = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole
+_TIP_ROLE, _ALIGNMENT_ROLE = Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.TextAlignmentRole
 # Why a character is flagged: for the table, and in full.
 _REASONS = {
     "little ink": ("little ink", "there is little ink under a stroke"),
@@ -42,17 +47,43 @@ class CharacterModel(QAbstractTableModel):
         super().__init__()
         self._session = session
         self.order = TableOrder(session, self)
-        self.characters: tuple[Character, ...] = ()
+        self.characters: list[Character] = []
+        self.rows: dict[int, int] = {}  # by id
         self.waiting: set[int] = set()  # the ids of those to review
+        self._known: tuple[Character, ...] = ()
+        self._stale: set[int] = set()
+        self._repaint = QTimer(self, singleShot=True, interval=_AFTER_THE_FIT)
+        self._repaint.timeout.connect(self._repaint_rows)
 
-    def update(self) -> None:
-        characters = self.order.characters()
-        known = set(map(id, self.characters))
-        self.waiting = {
-            c.id
-            for c in characters
-            if (c.id in self.waiting if id(c) in known else commands.needs_review(c))
-        }
+    def update(self, *, is_sorted_anew: bool = False) -> None:
+        is_sorted_anew |= self.order.follow()
+        known, self._known = self._known, self._session.document.characters
+        gone, new = edits.changed_characters(known, self._known)
+        self.waiting -= {character.id for character in gone}
+        self.waiting |= {character.id for character in new if commands.needs_review(character)}
+        if is_sorted_anew or not {c.id for c in gone} <= {c.id for c in new} or len(new) > _FEW:
+            self._lay_out(self.order.characters())
+            return
+        for character in new:
+            place = self.rows.setdefault(character.id, len(self.characters))
+            if place == len(self.characters):
+                self.beginInsertRows(_ROOT, place, place)
+                self.characters.append(character)
+                self.endInsertRows()
+            else:
+                self.characters[place] = character
+                self._stale.add(character.id)
+                if not self._repaint.isActive():
+                    self._repaint.start()
+
+    def _repaint_rows(self) -> None:
+        stale, self._stale = self._stale, set()
+        for place in (self.rows[i] for i in stale if i in self.rows):
+            for part in range(len(_HEADERS)):  # for a range, Qt would repaint the whole table
+                self.dataChanged.emit(cell := self.index(place, part), cell)
+
+    def _lay_out(self, characters: list[Character]) -> None:
+        self.rows = {character.id: place for place, character in enumerate(characters)}
         if len(characters) != len(self.characters):
             self.beginResetModel()
             self.characters = characters
@@ -73,12 +104,11 @@ class CharacterModel(QAbstractTableModel):
         return _HEADERS[section] if is_title else None
 
     def data(self, index: QModelIndex, role: int = 0) -> Any:
-        character = self.characters[index.row()]
-        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
-            return _cells(character)[index.column()]
-        if role == Qt.ItemDataRole.ToolTipRole and character.doubts:
+        if role in _TEXT_ROLES:
+            return _CELLS[index.column()](self.characters[index.row()])
+        if role == _TIP_ROLE and (character := self.characters[index.row()]).doubts:
             return plain_tip(reasons(character))
-        return Qt.AlignmentFlag.AlignCenter if role == Qt.ItemDataRole.TextAlignmentRole else None
+        return Qt.AlignmentFlag.AlignCenter if role == _ALIGNMENT_ROLE else None
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
         flags = super().flags(index)
@@ -121,7 +151,7 @@ class CharactersPanel(QWidget):
             within=self,
         ).layout().setStretch(0, 1)
         session.changed.connect(self._update)
-        self.model.order.changed.connect(self._update)
+        self.model.order.changed.connect(self._on_sorted)
         self._update()
 
     @property
@@ -178,18 +208,20 @@ class CharactersPanel(QWidget):
         picker.setMenu(menu)
         return picker
 
-    def _update(self) -> None:
+    def _on_sorted(self) -> None:
+        self._update(is_sorted_anew=True)
+
+    def _update(self, *, is_sorted_anew: bool = False) -> None:
         character = self._session.character
         if self._character_id != self._session.selection.character_id:
             self._character_id = self._session.selection.character_id
             self.letter.clearFocus()  # or the next key would go into another character's letter
         self._following = True
-        self.model.update()
+        self.model.update(is_sorted_anew=is_sorted_anew)
         if character is None:
             self.table.clearSelection()
         else:
-            ids = [c.id for c in self.model.characters]
-            index = self.model.index(ids.index(character.id), 0)
+            index = self.model.index(self.model.rows[character.id], 0)
             if not self.table.selectionModel().isSelected(index):
                 flag = QItemSelectionModel.SelectionFlag
                 self.table.selectionModel().select(index, flag.ClearAndSelect | flag.Rows)
@@ -236,9 +268,16 @@ def reasons(character: Character) -> str:
     return ", and ".join(_REASONS.get(doubt, (doubt, doubt))[1] for doubt in character.doubts)
 
 
-def _cells(character: Character) -> tuple[str, ...]:
-    seen = f"{character.share_seen:.0%}" if character.fits else ""
+def _review(character: Character) -> str:
     flags = (f"⚑ {_REASONS.get(doubt, (doubt,))[0]}" for doubt in character.doubts)
     words = {"unreviewed": "suggested", "clicked": next(flags, "")}
-    review = words.get(character.status, character.status)
-    return str(character.id), character.letter, str(len(character.strokes)), seen, review
+    return words.get(character.status, character.status)
+
+
+_CELLS: tuple[Callable[[Character], str], ...] = (
+    lambda character: str(character.id),
+    lambda character: character.letter,
+    lambda character: str(len(character.strokes)),
+    lambda character: f"{character.share_seen:.0%}" if character.fits else "",
+    _review,
+)

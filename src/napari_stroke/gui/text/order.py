@@ -1,12 +1,13 @@
 """The reading order for the table and for review."""
 
-from qtpy.QtCore import QObject, Signal
+from qtpy.QtCore import QObject, QTimer, Signal
 
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Character, Document, edits
 from napari_stroke.render.lines import in_reading_order
 
-_SORTED_AT_ONCE = 300  # characters; more would be felt at the end of each stroke
+_SORTED_AT_ONCE = 50  # characters; more would be felt at the end of each stroke
+_PAUSE = 700  # ms without a change, after which more are sorted in the background
 
 
 class TableOrder(QObject):
@@ -19,18 +20,28 @@ class TableOrder(QObject):
         self._session = session
         self._ranks: dict[int, int] = {}
         self._sorted_for: Document | None = None
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._pause.timeout.connect(self._sort_apart)
 
-    def characters(self) -> tuple[Character, ...]:
+    def follow(self) -> bool:
+        """Sort the present document, if that is due and quick. Say whether a place has changed."""
+        session, document, before = self._session, self._session.document, self._ranks
+        if document is self._sorted_for or session.stroke:
+            self._pause.stop()
+        elif len(document.characters) <= _SORTED_AT_ONCE:
+            self._sorted_for, self._ranks = document, _ranks(document)
+        else:
+            self._pause.start()
+        return self._ranks is not before and self._ranks != before
+
+    def characters(self) -> list[Character]:
         """The document's characters. Those that have no place yet come last."""
-        session, document = self._session, self._session.document
-        if document is not self._sorted_for and session.stroke is None:
-            self._sorted_for = document
-            if len(document.characters) <= _SORTED_AT_ONCE:
-                self._ranks = _ranks(document)
-            else:
-                session.jobs.run("Sorting", lambda: _ranks(document), self._take, quiet=True)
         ranks, last = self._ranks, len(self._ranks)
-        return tuple(sorted(document.characters, key=lambda c: ranks.get(c.id, last)))
+        return sorted(self._session.document.characters, key=lambda c: ranks.get(c.id, last))
+
+    def _sort_apart(self) -> None:
+        self._sorted_for = document = self._session.document
+        self._session.jobs.run("Sorting", lambda: _ranks(document), self._take, quiet=True)
 
     def _take(self, ranks: dict[int, int]) -> None:
         if self._session.document is self._sorted_for:

@@ -1,6 +1,6 @@
 """What all our layers share: their place on the scan, their colours and what they show."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -35,6 +35,15 @@ class Shown(NamedTuple):
 
 
 Strokes = dict[int, Shown]  # by stroke id
+
+
+def differing(before: Strokes, now: Strokes, look: Callable[[Shown], object]) -> set[int]:
+    """The ids of the strokes that have come, have gone, or have another `look`."""
+    if before is now:
+        return set()
+    others = [i for i, shown in now.items() if before.get(i) is not shown]
+    changed = {i for i in others if i not in before or look(before[i]) != look(now[i])}
+    return changed | (before.keys() - now.keys())
 
 
 class LayerView:
@@ -84,14 +93,25 @@ class LayerView:
     def redrawing(self) -> Iterator[None]:
         """Change the layer in several steps, of which the canvas hears only the outcome.
 
-        Each step would otherwise upload it to the graphics card and measure all layers anew.
+        Each step would otherwise slice it, draw its thumbnail, upload it to the graphics card and
+        repaint its row in the list of layers.
         """
-        events = self.layer.events
-        with events.data.blocker(), events.set_data.blocker(), events.highlight.blocker():
-            yield
-        if not self.layer.visible:  # napari does not keep a hidden layer's slice up to date
-            self.layer.set_view_slice()
-        events.set_data()
+        layer, events = self.layer, self.layer.events
+        with events.blocker_all():
+            layer.refresh = lambda *_, **__: None  # napari has no public switch for this
+            try:
+                yield
+            finally:
+                del layer.refresh
+            if not self.takes_clicks:
+                self._lock()
+        if not layer.visible:  # napari does not keep a hidden layer's slice up to date
+            layer.set_view_slice()
+            return
+        with events.blocker():  # that of the group, to which only the list listens
+            with events.highlight.blocker():
+                layer.refresh(thumbnail=False, data_displayed=False)
+            events.set_data()
 
     def _lock(self, _event: Any = None) -> None:
         self.layer.editable = False

@@ -10,7 +10,13 @@ import numpy as np
 from napari.layers import Points
 from napari.utils.colormaps.standardize_color import transform_color
 
-from napari_stroke.gui.canvas.layers.layer_view import PROPOSED_COLOUR, LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import (
+    PROPOSED_COLOUR,
+    LayerView,
+    Shown,
+    Strokes,
+    differing,
+)
 from napari_stroke.gui.state import commands
 from napari_stroke.model import Floats, Node, edits
 
@@ -29,7 +35,9 @@ class NodeView(LayerView):
     def make_layer(self) -> Points:
         layer = Points(ndim=2, border_color="black", border_width=0)
         self._strokes: Strokes = {}
-        self._rows: list[tuple[int, int]] = []  # each point's stroke id and place in that stroke
+        self._tables: dict[int, Floats] = {}  # of each stroke, with a row for each node
+        self._rows = np.empty((0, 2), int)  # each point's stroke id and place in that stroke
+        self._radii = np.empty(0)  # NaN where the user has set none
         self._positions = np.empty((0, 2))
         self._sizes = np.empty(0)
         self._selected: tuple[int, ...] = ()
@@ -54,7 +62,10 @@ class NodeView(LayerView):
         self.layer.events.set_data()
 
     def draw(self, strokes: Strokes) -> None:
-        is_new = self._stale or _nodes_and_names(strokes) != _nodes_and_names(self._strokes)
+        changed = differing(self._strokes, strokes, _nodes_and_names)
+        is_new = self._stale or bool(changed) or list(strokes) != list(self._strokes)
+        for stroke_id in changed:
+            self._tables.pop(stroke_id, None)
         self._strokes, self._stale = strokes, False
         selected = self.session.selection.node_indices if self.in_hand else ()
         # The dots of finished strokes follow the pen, which is known only once there are fits.
@@ -69,15 +80,18 @@ class NodeView(LayerView):
                     self._fill(strokes)
                 self._resize()
                 self._select()
+            self._announce()
         finally:
             self._drawing = False
 
+    def _announce(self) -> None:
+        """Tell napari's widgets what they show of this layer."""
+        self.layer.events.features()
+
     def _resize(self) -> None:
-        nodes = (node for shown in self._strokes.values() for node in shown.stroke.nodes)
-        radii = np.array([node.radius for node in nodes], float)
-        plain = np.full(len(radii), self._plain_size())
+        plain = np.full(len(self._radii), self._plain_size())
         plain[list(self._selected)] *= 1.5
-        self._sizes = np.where(np.isnan(radii), plain, 2 * radii)
+        self._sizes = np.where(np.isnan(self._radii), plain, 2 * self._radii)
         if not np.array_equal(self.layer.size, self._sizes):
             self.layer.size = self._sizes
 
@@ -85,31 +99,36 @@ class NodeView(LayerView):
         """The selection here is napari's alone."""
 
     def _fill(self, strokes: Strokes) -> None:
-        layer = self.layer
-        pairs = [(shown, node) for shown in strokes.values() for node in shown.stroke.nodes]
-        nodes = [node for _, node in pairs]
-        radii = np.array([node.radius for node in nodes], float)
-        self._rows = [(i, k) for i, s in strokes.items() for k in range(len(s.stroke.nodes))]
-        self._positions = np.reshape([(n.row, n.column) for n in nodes], (-1, 2)).astype(float)
-        if len(nodes) < len(layer.data):
+        layer, tables = self.layer, self._tables
+        tables |= {i: _table(strokes[i]) for i in strokes.keys() - tables.keys()}
+        table = np.concatenate([np.empty((0, 7)), *map(tables.get, strokes)])
+        self._positions, self._radii = table[:, :2], table[:, 2]
+        self._rows = table[:, 4:6].astype(int)
+        if len(table) < len(layer.data):
             layer.selected_data = set()  # napari would look up points that are gone
-        layer.data = self._positions.copy()
-        if not layer.visible:  # napari does not keep a hidden layer's slice up to date
-            layer.set_view_slice()
-        if not nodes:
+        if len(table) == len(layer.data):
+            layer.data[:] = self._positions
+        else:
+            layer.data = self._positions.copy()
+        layer.set_view_slice()
+        if not len(table):
             return
-        colours = np.array([_PROPOSED if node.proposed else _CLICKED for node in nodes])
-        self._describe(pairs, radii, colours)
-        colours[radii > 0, 3] = 0.3  # a node with a radius is as wide as the ink, and would hide it
-        if not np.array_equal(layer.face_color, colours):
+        colours = np.where(table[:, 3:4], _PROPOSED, _CLICKED)
+        self._describe(table, colours)
+        colours[self._radii > 0, 3] = 0.3  # such a node is as wide as the ink, and would hide it
+        if layer.face_color_mode == "direct":
+            layer.face_color[:] = colours  # assigning would redraw the layer once more
+        else:
             layer.face_color = colours
 
-    def _describe(self, pairs: list[tuple[Shown, Node]], radii: Floats, colours: Floats) -> None:
+    def _describe(self, table: Floats, colours: Floats) -> None:
+        letters = np.array([shown.letter for shown in self._strokes.values()], object)
+        counts = [len(shown.stroke.nodes) for shown in self._strokes.values()]
         self.layer.features = {
-            "stroke": np.array([shown.stroke.id for shown, _ in pairs]),
-            "character": np.array([shown.character_id for shown, _ in pairs]),
-            "letter": np.array([shown.letter for shown, _ in pairs], object),
-            "radius": radii,
+            "stroke": self._rows[:, 0].copy(),
+            "character": table[:, 6].astype(int),
+            "letter": np.repeat(letters, counts),
+            "radius": self._radii.copy(),
         }
 
     def _plain_size(self) -> float:
@@ -147,14 +166,14 @@ class NodeView(LayerView):
         moved = (positions[: len(kept)] != self._positions[kept]).any(axis=1)
         resized = np.asarray(self.layer.size)[: len(kept)] != self._sizes[kept]
         for k in np.flatnonzero(moved | resized):
-            stroke_id, index = self._rows[kept[k]]
+            stroke_id, index = self._rows[kept[k]].tolist()
             change = {"row": float(positions[k, 0]), "column": float(positions[k, 1])}
             if resized[k]:
                 change["radius"] = float(self.layer.size[k]) / 2
                 label, gesture = "Resize node", ("resize", stroke_id, index)
             changes[stroke_id][index] = change
         for k in np.setdiff1d(np.arange(count), kept) if len(kept) < count else ():
-            stroke_id, index = self._rows[k]
+            stroke_id, index = self._rows[k].tolist()
             changes[stroke_id][index] = None
             label = "Delete node"
         added = [Node(*position) for position in positions[count:].tolist()]
@@ -194,20 +213,26 @@ class HandNodeView(NodeView):
     name = "nodes in hand"
     in_hand = True
     starts_hidden = False
+    _slider = 0.0  # the size that napari's controls show
 
     def add_to_viewer(self) -> None:
         super().add_to_viewer()
         self.session.viewer.scene.camera.events.zoom.connect(self._on_zoom)
         self.layer.selected_data.events.items_changed.connect(self._on_selection)
 
-    def _describe(self, pairs: list[tuple[Shown, Node]], radii: Floats, colours: Floats) -> None:
+    def _announce(self) -> None:
+        if self._slider != self.layer.current_size:
+            self._slider = self.layer.current_size
+            self.layer.events.current_size()
+
+    def _describe(self, table: Floats, colours: Floats) -> None:
         colours[0] = _FIRST
         # Each assignment takes time, so the layer gets only what differs.
-        symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for _, n in pairs]
+        nodes = (node for shown in self._strokes.values() for node in shown.stroke.nodes)
+        symbols = ["square" if n.pinned else "diamond" if n.proposed else "disc" for n in nodes]
         if list(self.layer.symbol) != symbols:
             self.layer.symbol = symbols
-        if not np.array_equal(self.layer.border_width, borders := np.where(radii > 0, 0.06, 0.15)):
-            self.layer.border_width = borders
+        self.layer.border_width = np.where(self._radii > 0, 0.06, 0.15)
 
     def _plain_size(self) -> float:
         return _HANDLE * self.session.camera.screen_pixel
@@ -223,7 +248,7 @@ class HandNodeView(NodeView):
                 self.layer.current_size = float(size)  # where napari's slider starts from
 
     def _on_zoom(self, _event: Any) -> None:
-        if self._rows and not self._under_way:
+        if len(self._rows) and not self._under_way:
             self._resize()
 
     def _on_selection(self, *_: Any) -> None:
@@ -232,5 +257,14 @@ class HandNodeView(NodeView):
             self.session.select(replace(self.session.selection, node_indices=indices))
 
 
-def _nodes_and_names(strokes: Strokes) -> list[object]:
-    return [(i, s.stroke.nodes, s.character_id, s.letter) for i, s in strokes.items()]
+def _nodes_and_names(shown: Shown) -> object:
+    return shown.stroke.nodes, shown.character_id, shown.letter
+
+
+def _table(shown: Shown) -> Floats:
+    """Of each node: row, column, radius, whether it is proposed, stroke, index and character."""
+    rows = [
+        (node.row, node.column, node.radius, node.proposed, shown.stroke.id, k, shown.character_id)
+        for k, node in enumerate(shown.stroke.nodes)
+    ]
+    return np.array(rows, float).reshape(-1, 7)

@@ -1,14 +1,20 @@
 """The Shapes layers: one for the finished strokes, and a small quick one for the stroke in hand."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 from napari.layers import Shapes
+from napari.utils.colormaps.standardize_color import transform_color
+from numpy.typing import NDArray
 from qtpy.QtCore import QTimer
 
-from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes, differing
 from napari_stroke.gui.canvas.layers.paths import (
     Path,
     box_round,
     missed_paths,
+    outline_colour,
     plain_paths,
     rim_paths,
     stroke_paths,
@@ -19,6 +25,7 @@ from napari_stroke.model import Area, Floats, Rim, Stroke, Window
 
 _STALE = Window(0, 0, 0, 0)  # unlike whatever box is drawn next
 _MOST_WIDENED = 500  # strokes; more would take seconds to redraw after a zoom
+_MOST_WAITING = 12  # strokes; each adds to the time of every click
 _ZOOM_PAUSE_MS = 250
 _RIM = 0  # in place of the id of a stroke or a character
 
@@ -30,12 +37,14 @@ class OutlineView(LayerView):
 
     def make_layer(self) -> Shapes:
         self._drawn: Strokes = {}
+        self._in_hand: Strokes = {}
         self._rim: Rim | None = None
         self._marks = PlateMarks()
         self._rim_width = self._least_width = 0.0
         self._after_zoom = QTimer(singleShot=True, interval=_ZOOM_PAUSE_MS)
         self._after_zoom.timeout.connect(self._widen)
-        self._rows: list[tuple[int, str]] = []  # each shape's stroke and part
+        self._ids, self._characters = np.empty((2, 0), int)  # of each shape
+        self._parts = np.empty(0, object)
         return Shapes(ndim=2, opacity=1)
 
     def add_to_viewer(self) -> None:
@@ -62,38 +71,70 @@ class OutlineView(LayerView):
         """One or two pixels of the screen; in steps, since redrawing is slow."""
         return float(2 ** np.ceil(np.log2(self.session.camera.screen_pixel)))
 
+    def draw_what_is_urgent(self, strokes: Strokes, in_hand: Strokes) -> Strokes:
+        """Take out what is no longer true, and return the few strokes that are left to be added.
+
+        A stroke that is in hand and unchanged stays, since it may well be put down so.
+        """
+        drawn = self._drawn
+        same = {i: shown for i, shown in in_hand.items() if _look(drawn.get(i)) == _look(shown)}
+        wanted = strokes | same
+        waiting = {i: strokes[i] for i in sorted(differing(drawn, wanted, _look)) if i in strokes}
+        if len(waiting) > _MOST_WAITING or _is_in_3d(self.session):
+            waiting = {}
+        for stroke_id in waiting:
+            del wanted[stroke_id]
+        self.draw(wanted)
+        self._in_hand = same
+        return waiting
+
+    def has_outdated(self, in_hand: Strokes) -> bool:
+        """Whether it still shows a stroke that was in hand, and has been changed or deleted."""
+        return any(
+            i in self._drawn and _look(in_hand.get(i)) != _look(shown)
+            for i, shown in self._in_hand.items()
+        )
+
     def draw(self, strokes: Strokes) -> None:
         if _is_in_3d(self.session):
             return
-        same = {i for i, shown in strokes.items() if _look(self._drawn.get(i)) == _look(shown)}
+        stale = differing(self._drawn, strokes, _look)
         if (least := self._least_for(strokes)) != self._least_width:
-            self._least_width, same = least, set()
-        rim = self.session.document.rim
-        marks = PlateMarks.of(self.session.document)
-        same |= {_RIM} if rim is self._rim and marks == self._marks else set()
-        gone = [k for k, (stroke_id, _) in enumerate(self._rows) if stroke_id not in same]
-        new = [(i, p) for i, s in strokes.items() if i not in same for p in stroke_paths(s)]
-        new = [(i, path._replace(width=max(path.width, least))) for i, path in new]
-        if _RIM not in same:
+            self._least_width, stale = least, stale | strokes.keys()
+        new = [
+            (i, path) for i in sorted(stale & strokes.keys()) for path in stroke_paths(strokes[i])
+        ]
+        if least:
+            new = [(i, path._replace(width=max(path.width, least))) for i, path in new]
+        rim, marks = self.session.document.rim, PlateMarks.of(self.session.document)
+        if rim is not self._rim or marks != self._marks:
+            stale.add(_RIM)
             self._rim_width = self._fine_width()
             new += [(_RIM, path) for path in rim_paths(rim, self._rim_width)]
             new += [(_RIM, path) for path in marks.paths(1.5 * self._rim_width)]
         self._drawn, self._rim, self._marks = strokes, rim, marks
-        if not gone and not new:
+        self._exchange(np.isin(self._ids, list(stale)), new)
+
+    def _exchange(self, is_gone: NDArray[np.bool_], new: list[tuple[int, Path]]) -> None:
+        if not is_gone.any() and not new:
             return
-        self._rows = [row for row in self._rows if row[0] in same]
-        self._rows += [(stroke_id, path.part) for stroke_id, path in new]
-        with self.redrawing(), self.layer.block_thumbnail_update():
-            if gone:
-                self.layer.remove(gone)
-            if new:
-                _, points, colours, widths = map(list, zip(*(p for _, p in new), strict=True))
-                self.layer.add_paths(points, edge_width=widths, edge_color=colours)
-        self.layer.features = {
-            "stroke": np.array([i for i, _ in self._rows], int),
-            "character": np.array([i and strokes[i].character_id for i, _ in self._rows], int),
-            "part": np.array([part for _, part in self._rows], object),
-        }
+
+        def renewed(column: NDArray[Any], values: list[Any]) -> NDArray[Any]:
+            return np.append(column[~is_gone], np.array(values, column.dtype))
+
+        layer = self.layer
+        self._ids = renewed(self._ids, [i for i, _ in new])
+        self._parts = renewed(self._parts, [path.part for _, path in new])
+        owners = [i and self._drawn[i].character_id for i, _ in new]
+        self._characters = renewed(self._characters, owners)
+        with self.redrawing(), layer.block_thumbnail_update():
+            layer.features = {}  # or napari would resize the table at each step
+            if is_gone.all():
+                layer.data = []
+            elif is_gone.any():
+                layer.remove(np.flatnonzero(is_gone).tolist())
+            _add(layer, [path for _, path in new])
+        layer.features = {"stroke": self._ids, "character": self._characters, "part": self._parts}
 
 
 class HandOutlineView(LayerView):
@@ -107,7 +148,19 @@ class HandOutlineView(LayerView):
         self._box: Window | None = None
         self._missed: list[Area] = []
         self._styles: list[tuple[str, float]] = []
+        self._own: list[Path] = []
+        self._held: dict[int, tuple[Shown, list[Path]]] = {}
+        self._is_stale = False
         return Shapes(ndim=2, opacity=1)
+
+    def hold(self, strokes: Strokes) -> None:
+        """From the next `draw` or `refresh` on, show these finished strokes too."""
+        held = self._held
+        self._held = {
+            i: held[i] if i in held and held[i][0] is shown else (shown, stroke_paths(shown))
+            for i, shown in strokes.items()
+        }
+        self._is_stale |= [s for s, _ in held.values()] != list(strokes.values())
 
     def draw(self, strokes: Strokes) -> None:
         shown = next(iter(strokes.values()), None)
@@ -124,6 +177,11 @@ class HandOutlineView(LayerView):
         elif not self._awaits_fit(shown.stroke) and _look(shown) != _look(self._shown):
             self._shown, self._box = shown, None
             self._replace(stroke_paths(shown, skeleton=True))
+        self.refresh()
+
+    def refresh(self) -> None:
+        if self._is_stale:
+            self._replace(self._own)
 
     def preview(self, stroke: Stroke) -> None:
         """Show another fit of the stroke in hand, until the next `draw` that has one."""
@@ -152,12 +210,18 @@ class HandOutlineView(LayerView):
         if _is_in_3d(self.session):
             self._shown, self._box = None, _STALE
             return
-        layer, paths = self.layer, paths + missed_paths(self.session.missed)
+        layer, self._own, self._is_stale = self.layer, paths, False
+        held = [path for _, own in self._held.values() for path in own]
+        paths = paths + missed_paths(self.session.missed) + held
+        if not paths and not self._styles:
+            return
         styles = [(path.colour, path.width) for path in paths]
         with self.redrawing(), layer.block_thumbnail_update():
-            layer.data = [(path.points, "path") for path in paths]
-            if paths and styles != self._styles:
-                layer.edge_color, layer.edge_width = map(list, zip(*styles, strict=True))
+            if styles == self._styles:
+                layer.data = [(path.points, "path") for path in paths]
+            else:  # quicker than to restyle them
+                layer.data = []
+                _add(layer, paths)
         self._styles = styles
 
 
@@ -166,5 +230,23 @@ def _is_in_3d(session: Session) -> bool:
     return bool(session.viewer.dims.ndisplay == 3)
 
 
+def _add(layer: Shapes, paths: list[Path]) -> None:
+    if paths:
+        _, points, colours, widths = map(list, zip(*paths, strict=True))
+        layer.add_paths(points, edge_width=widths, edge_color=np.array(list(map(_rgba, colours))))
+
+
+@cache
+def _rgba(colour: str) -> Floats:
+    """napari would parse each name anew."""
+    return np.asarray(transform_color(colour)[0])
+
+
 def _look(shown: Shown | None) -> object:
-    return shown and shown._replace(letter="")
+    """What its lines depend on. A doubt or a letter must not have a large layer redrawn."""
+    if shown is None:
+        return None
+    stroke, fit = shown.stroke, shown.stroke.fit
+    curve = (fit.spline, fit.inferred, stroke.declared) if fit else stroke.nodes
+    ink = (fit.edge, stroke.brushed, stroke.erased) if fit and shown.shape == "ink" else None
+    return stroke.id, shown.character_id, outline_colour(shown.status), curve, ink

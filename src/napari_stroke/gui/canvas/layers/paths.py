@@ -19,9 +19,10 @@ from napari_stroke.gui.canvas.layers.layer_view import (
     SEEN_COLOUR,
     Shown,
 )
-from napari_stroke.model import Area, Character, Floats, Rim, Window
+from napari_stroke.model import Area, Character, Floats, Rim, Status, Window
 from napari_stroke.model.polyline import arc_lengths
 from napari_stroke.render.areas import stroke_area
+from napari_stroke.render.outlines import outline
 
 _COLOURS = {"unreviewed": PROPOSED_COLOUR, "rejected": REJECTED_COLOUR}
 # A zigzag's colour, its reach in radii, and its width against the outline's.
@@ -37,16 +38,25 @@ class Path(NamedTuple):
     width: float
 
 
+def outline_colour(status: Status) -> str:
+    return _COLOURS.get(status, SEEN_COLOUR)
+
+
 def stroke_paths(shown: Shown, *, skeleton: bool = False) -> list[Path]:
     """A stroke's outline, a pattern where it is not seen, and a line along the user's verdicts."""
-    stroke, colour = shown.stroke, _COLOURS.get(shown.status, SEEN_COLOUR)
+    stroke, colour = shown.stroke, outline_colour(shown.status)
     if (fit := stroke.fit) is None:
         return drawable([Path("nodes", stroke.points, colour, 0.5)])
     radius = max(float(fit.spline.control[:, 2].mean()), 0.5)
     width = 0.1 * 1.3 ** round(np.log(radius + 1) / np.log(1.3))  # in steps: restyling is slow
-    area = stroke_area(stroke, shown.shape, max(0.15, 0.03 * radius))
-    rings = shapely.get_rings(shapely.get_parts(area))
-    paths = [Path("outline", shapely.get_coordinates(ring), colour, width) for ring in rings]
+    tolerance = max(0.15, 0.03 * radius)
+    if shown.shape == "pen":
+        parts = [outline(fit.spline, tolerance)]
+    else:
+        parts = list(stroke_area(stroke, "ink", tolerance).geoms)
+    paths = [Path("outline", ring, colour, width) for part in parts for ring in _rings(part)]
+    if not (skeleton or fit.inferred or stroke.declared):
+        return drawable(paths)
     t = fit.spline.flatten(0.05 * radius)
     discs = fit.spline(t)
     if skeleton:
@@ -91,6 +101,13 @@ def plain_paths(lines: list[Floats], width: float) -> list[Path]:
     return drawable([Path("sketch", line, SEEN_COLOUR, width) for line in lines])
 
 
+def _rings(polygon: shapely.Polygon) -> list[Floats]:
+    has_holes = shapely.get_num_interior_rings(polygon)
+    return list(
+        map(shapely.get_coordinates, shapely.get_rings(polygon) if has_holes else [polygon])
+    )
+
+
 def _hatching(
     discs: Floats, lengths: Floats, stretch: tuple[float, float], radius: float, across: float
 ) -> Floats:
@@ -112,6 +129,8 @@ def drawable(paths: list[Path]) -> list[Path]:
     for path in paths:
         rounded = path.points.astype(np.float32)
         moves = (rounded[1:] != rounded[:-1]).any(axis=1)
-        if moves.any():
+        if len(moves) and moves.all():
+            kept.append(path)
+        elif moves.any():
             kept.append(path._replace(points=path.points[np.append(True, moves)]))
     return kept

@@ -1,13 +1,14 @@
 """Pictures of strokes on the scan's grid, of which only the part on view is ever drawn."""
 
 from collections.abc import Callable
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import DTypeLike, NDArray
 
-from napari_stroke.gui.canvas.layers.layer_view import Shown, Strokes
+from napari_stroke.gui.canvas.layers.layer_view import Shown, Strokes, differing
 from napari_stroke.model import Area, Floats, Spline, Stroke, Window
 from napari_stroke.model.discs import covering_parameter
 from napari_stroke.model.document import FAINT, INFERRED, SEEN
@@ -71,7 +72,7 @@ class Level:
 
     def _patch(self, shown: Shown) -> _Patch:
         patch = self._patches.get(shown.stroke.id)
-        if patch is None or patch.shown != shown:
+        if patch is None or _look(patch.shown) != _look(shown):
             window, evidence = (
                 self._as_ink(shown.stroke) if shown.shape == "ink" else self._as_pen(shown.stroke)
             )
@@ -126,23 +127,25 @@ class Picture:
 
     def show(self, strokes: Strokes) -> bool:
         """Show the fitted strokes that are not rejected, and say whether any pixel may differ."""
-        before = self._strokes
-        self._strokes = now = {
-            stroke_id: shown._replace(letter="", status="clicked")
-            for stroke_id, shown in strokes.items()
-            if shown.stroke.fit and shown.status != "rejected"
-        }
-        touched = [shown for i, shown in before.items() if now.get(i) != shown]
-        touched += [shown for i, shown in now.items() if before.get(i) != shown]
-        if not touched:
+        before, self._strokes = self._strokes, strokes
+        stale = differing(before, strokes, _look)
+        gone, new = ([s[i] for i in stale if i in s and _look(s[i])] for s in (before, strokes))
+        if not (touched := gone + new):
             return False
-        bounds = np.array([shown.stroke.ink_window for shown in now.values()], np.intp).reshape(
-            -1, 4
-        )
-        self.contents = (list(now.values()), bounds)
+        drawn, bounds = self.contents
+        stays = [shown.stroke.id not in stale for shown in drawn]
+        windows = [shown.stroke.ink_window for shown in new]
+        bounds = np.vstack([bounds[stays], np.array(windows, np.intp).reshape(-1, 4)])
+        self.contents = ([*compress(drawn, stays), *new], bounds)
         if not self.multiscale:
             whole = Window.whole(self.shape)
             windows = [shown.stroke.ink_window.overlap(whole) for shown in touched]
             for window in windows if len(windows) < 50 else [whole]:
                 self.data[window.slices] = self._levels[0].draw(window)
         return True
+
+
+def _look(shown: Shown) -> object:
+    """What its pixels depend on; None if it has none."""
+    is_drawn = shown.stroke.fit and shown.status != "rejected"
+    return (shown.stroke, shown.character_id, shown.shape) if is_drawn else None
