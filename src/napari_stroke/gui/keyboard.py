@@ -31,16 +31,28 @@ class Keyboard(QObject):
         super().__init__(workspace)
         self._workspace, self._press = workspace, press
         self._is_typing = False
-        QApplication.instance().installEventFilter(self)
+        # A filter on the whole application would be called for every event of every object.
+        QApplication.instance().focusObjectChanged.connect(self.watch)
+        self.watch(QApplication.focusObject())
+
+    def watch(self, receiver: QObject | None) -> None:
+        """See the keys that go to this widget. That which has the focus is always watched."""
+        if isinstance(receiver, QWidget):
+            receiver.installEventFilter(self)  # again each time, so as to come before others
 
     def eventFilter(self, watched: Any, event: Any) -> bool:
         if event.type() not in _KEY_EVENTS:
             return False
+        if not isinstance(event, QKeyEvent):
+            # PyQt has reused its wrapper of a mouse event that lay at this address, and that
+            # vispy still holds. A copy is wrapped afresh.
+            return self._on_key(watched, event.clone(), event.accept)
+        return self._on_key(watched, event, event.accept)
+
+    def _on_key(self, watched: QWidget, event: QKeyEvent, accept: Callable[[], None]) -> bool:
         # Each press begins with an override. Enter then leaves a field, and goes on to its parents.
         if event.type() == QEvent.Type.ShortcutOverride:
             self._is_typing = _takes_text(QApplication.focusWidget())
-        if not isinstance(watched, QWidget):
-            return False
         self._is_typing |= _takes_text(watched)
         editor, key = self._workspace.current, key_name(event)
         if editor is None or key not in BY_KEY:
@@ -48,7 +60,7 @@ class Keyboard(QObject):
         ends_tool = key == "Esc" and editor.session.tool is not None  # even from the tool's field
         if not self._is_ours(key, watched, is_typed=self._is_typing and not ends_tool):
             return False
-        event.accept()
+        accept()
         if event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
             if ends_tool:
                 editor.session.use(None)

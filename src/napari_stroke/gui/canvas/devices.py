@@ -42,7 +42,7 @@ class Devices(QObject):
         self._is_stylus_down = False
         session = self._at_work()
         self.show_cursor(canvas)
-        if kind == _Type.MouseButtonDblClick and session and (session.tool or session.draws):
+        if kind == _Type.MouseButtonDblClick and session and _wants_second_press(session):
             self._send(canvas, _Type.MouseButtonPress, event)
             return True
         return False
@@ -93,6 +93,12 @@ class Devices(QObject):
             QApplication.sendEvent(canvas, mouse)
         finally:
             self._is_sending = False
+
+
+def _wants_second_press(session: Session) -> bool:
+    """On a stroke in hand it would add a node unasked. Once that is ended, it begins the next."""
+    is_between_strokes = session.selection.drawing and session.stroke is None
+    return bool(session.tool or session.draws or is_between_strokes)
 
 
 def _ring_cursor(width: int) -> QCursor:

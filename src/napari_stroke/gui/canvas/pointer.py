@@ -56,6 +56,8 @@ class Pointer:
         layer.mouse_pan, session.is_dragging = not is_taken, is_taken
         while event.type != "mouse_release":
             yield
+            if event.type == "mouse_move" and not event.is_dragging:
+                continue  # napari held it back from before the press
             path.append(camera.to_scan(event.position))
             farthest = max(farthest, np.hypot(*(event.pos - start)))
             if event.type == "mouse_move":

@@ -12,6 +12,7 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.gui import actions
 from napari_stroke.gui.actions import Action
 from napari_stroke.gui.canvas.devices import Devices
+from napari_stroke.gui.canvas.late_clicks import LateClicks
 from napari_stroke.gui.canvas.scan_layers import put_bands_first, scan_from_layers
 from napari_stroke.gui.controls import (
     Button,
@@ -30,6 +31,7 @@ from napari_stroke.gui.dock.settings_form import SettingsForm
 from napari_stroke.gui.keyboard import Keyboard
 from napari_stroke.gui.state.closing import ClosingGuard
 from napari_stroke.gui.state.editor import Editor
+from napari_stroke.gui.state.promptness import Promptness
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.state.workspace import Workspace
 from napari_stroke.model import Document
@@ -58,8 +60,10 @@ class Dock(QWidget):
         self.start = Button(workspace, actions.START, lambda: self._editor().resume())
         self.restore = Button(workspace, actions.RESTORE, self._restore)
         self._guard = ClosingGuard(workspace)
+        self._promptness = Promptness(workspace)
         self._keyboard = Keyboard(workspace, self.press)
         self._devices = Devices(self._session_at_work)
+        self._late_clicks = LateClicks(self._session_at_work)
         self.hint = plain_label()
         self.hint.setStyleSheet("QLabel { font-weight: bold }")
         self.hint.setAlignment(Qt.AlignmentFlag.AlignVCenter)
@@ -126,6 +130,8 @@ class Dock(QWidget):
         window.installEventFilter(self._guard)
         if canvas := self.workspace.canvas:
             canvas.installEventFilter(self._devices)
+            self._keyboard.watch(canvas)
+            self._late_clicks.watch(canvas)
         self._guard.widget_opened()
 
     def hideEvent(self, _event: Any) -> None:
@@ -186,6 +192,7 @@ class Dock(QWidget):
             ):
                 signal.connect(self._update)
             session.jobs.changed.connect(self._on_jobs)
+            session.changed.connect(self._promptness.put_off)
         current = workspace.current
         shown = self.controls[current] if current else self._stack.widget(0)
         if shown is not self._stack.currentWidget():
@@ -245,7 +252,7 @@ class Dock(QWidget):
         is_unfitted = False
         if editor:
             session = editor.session
-            is_unfitted = session.jobs.idle and any(s.fit is None for s in session.document.strokes)
+            is_unfitted = session.jobs.idle and bool(session.document.unfitted)
             if self._steps != len(session.undo_stack.past):
                 self._steps = len(session.undo_stack.past)
                 self.message.move_on()
