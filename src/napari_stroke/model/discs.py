@@ -45,19 +45,37 @@ def covered_parts(spline: Spline, window: Window) -> Iterator[tuple[Window, Floa
 def _sweep(discs: Floats, t: Floats, top: int, left: int, height: int, width: int) -> Floats:
     deepest = np.full((height, width), -1e-9)
     parameter = np.full((height, width), -1.0)
+    down = right = lean = 0.0
     for k in range(len(discs) - 1):
-        y0, x0, r0 = discs[k, 0], discs[k, 1], discs[k, 2]
-        y1, x1, r1 = discs[k + 1, 0], discs[k + 1, 1], discs[k + 1, 2]
+        # Interpreted, Python's floats are twice as fast as NumPy's.
+        y0, x0, r0 = float(discs[k, 0]), float(discs[k, 1]), float(discs[k, 2])
+        y1, x1, r1 = float(discs[k + 1, 0]), float(discs[k + 1, 1]), float(discs[k + 1, 2])
         dy, dx, dr = y1 - y0, x1 - x0, r1 - r0
         length = math.hypot(dy, dx)
         nested = length <= abs(dr) + 1e-12
-        lean = 0.0 if nested else dr / math.sqrt(length * length - dr * dr)
+        radius = max(r0, r1)
+        behind = ahead = radius + length + 1
+        if not nested:
+            # Only in a slice across the stroke, which a turn widens, are its discs the deepest.
+            turn = abs(dy / length - down) + abs(dx / length - right)
+            lean_before = lean
+            down, right, lean = dy / length, dx / length, dr / math.sqrt(length * length - dr * dr)
+            if k > 0:
+                behind = radius * (max(lean, lean_before, 0.0) + turn) + 1e-6
+            if k < len(discs) - 2:
+                ahead = length + radius * max(-lean, 0.0) + 1e-6
+        slant = right if abs(right) > 1e-12 else 1e-12
         first_row = max(top, math.floor(min(y0 - r0, y1 - r1)))
         last_row = min(top + height - 1, math.ceil(max(y0 + r0, y1 + r1)))
         first_column = max(left, math.floor(min(x0 - r0, x1 - r1)))
         last_column = min(left + width - 1, math.ceil(max(x0 + r0, x1 + r1)))
         for row in range(first_row, last_row + 1):
-            for column in range(first_column, last_column + 1):
+            start, stop = (-behind - (row - y0) * down) / slant, (ahead - (row - y0) * down) / slant
+            start, stop = x0 + min(start, stop), x0 + max(start, stop)
+            if start > last_column or stop < first_column:
+                continue
+            start, stop = max(start, first_column), min(stop, last_column)
+            for column in range(math.ceil(start), math.floor(stop) + 1):
                 y, x = row - y0, column - x0
                 if nested:
                     s = 1.0 if dr > 0 else 0.0
