@@ -5,7 +5,7 @@ from pathlib import Path
 
 from magicgui.widgets import ProgressBar
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QLabel, QWidget
+from qtpy.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from napari_stroke.gui import actions, dialogs
 from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
@@ -18,8 +18,8 @@ from napari_stroke.gui.state.recovery import Abandoned, abandoned_work
 from napari_stroke.gui.state.warming_up import WARMING_UP, is_compiling
 from napari_stroke.gui.state.workspace import Workspace
 
-_COMPILING = "Setting up for this computer, once only. You can work, but slowly for a minute."
-_WAITING = "Getting the layers ready. Please wait a few seconds."
+_COMPILING = "Setting up, once only: work is slow for a minute."
+_WAITING = "Getting ready. Please wait a few seconds."
 _READING_TIME = 3.0  # s for which a message stays, whatever the user does
 
 
@@ -57,6 +57,7 @@ class Progress(QWidget):
         super().__init__()
         self._workspace = workspace
         self._label = QLabel()
+        self._label.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.bar = ProgressBar(min=0, max=100)
         cancel = Button(workspace, actions.CANCEL, self._cancel)
         self._job = row(self._label, self.bar.native, cancel)

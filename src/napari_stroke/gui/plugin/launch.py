@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import napari
 from napari.viewer import Viewer
 
-from napari_stroke.gui.waiting import import_widget, in_background, wait_for
+from napari_stroke.gui.waiting import import_widget, in_background
 
 if TYPE_CHECKING:
     from napari_stroke.gui.state.workspace import Workspace
@@ -31,7 +31,7 @@ def open_in(viewer: Viewer, path: Path | None) -> None:
     from napari_stroke.samples.plate import sample_plate
 
     if path is None:
-        scan, document = wait_for(in_background(sample_plate))
+        scan, document = workspace.wait_for(in_background(sample_plate))
         workspace.add(scan, document=document).plate_beside.want(True)
         reveal(workspace.widget.dock.controls[workspace.current].text)
     else:

@@ -2,6 +2,7 @@
 
 import atexit
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from itertools import takewhile
 from typing import Any
 from weakref import WeakValueDictionary
@@ -20,7 +21,7 @@ from napari_stroke.gui.state.jobs import Jobs
 from napari_stroke.gui.state.reporter import Reporter
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.state.warming_up import WARMING_UP, shapes_ready, spare_this_thread, warm_up
-from napari_stroke.gui.waiting import wait_for
+from napari_stroke.gui.waiting import Result, wait_for
 from napari_stroke.model import Document
 from napari_stroke.scan.scan import Scan
 
@@ -56,7 +57,7 @@ class Workspace(Reporter):
         self.widget: Any = None  # the last dock widget, whose contents the next one takes over
         self.window: QWidget | None = None  # napari's, once the widget has been docked in it
         self.jobs = Jobs(self)
-        self.is_waiting = False  # and deaf to clicks
+        self.is_waiting = False
         self._is_tidying = False
         self._put_away: dict[Editor, list[Layer]] = {}
         # Unlike a bound method, a lambda is held strongly: the viewer keeps its workspace alive.
@@ -77,11 +78,23 @@ class Workspace(Reporter):
         dock, _ = self.viewer.window.add_plugin_dock_widget("napari-stroke", "Restore strokes")
         dock.show()
 
+    def wait_for(self, future: "Future[Result]") -> Result:
+        """Have the widget ask for patience until there is a result, and drop clicks meanwhile."""
+        if future.done():
+            return future.result()
+        self.is_waiting = True
+        self.jobs.changed.emit()
+        try:
+            return wait_for(future)
+        finally:
+            self.is_waiting = False
+            self.jobs.changed.emit()
+
     def add(
         self, scan: Scan, layers: Sequence[Image] = (), document: Document | None = None
     ) -> Editor:
         """Begin work on a scan, in these layers or in new ones."""
-        self._wait_for_shapes()
+        self.wait_for(shapes_ready())
         is_new = not layers
         session = Session(self.viewer, scan, layers or add_scan_layers(self.viewer, scan), document)
         session.said.connect(self.said)
@@ -169,16 +182,6 @@ class Workspace(Reporter):
         editors, self.editors, self.current, self.window = self.editors, [], None, None
         for editor in editors:
             _reporting(editor.close)
-
-    def _wait_for_shapes(self) -> None:
-        if not shapes_ready().done():
-            self.is_waiting = True
-            self.jobs.changed.emit()
-            try:
-                wait_for(shapes_ready())
-            finally:
-                self.is_waiting = False
-                self.jobs.changed.emit()
 
     def _uncover(self, editor: Editor) -> None:
         """Hide images that lie over the scan, lest the user click on one and fit another."""
