@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from napari_stroke.compiled.kernel import compiling_here
+from napari_stroke.compiled.orders import rehearsal
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_history, fit_strokes
 from napari_stroke.fit.edge import in_shape
@@ -171,6 +172,7 @@ def warm_up() -> None:
     """Compile or load the hot loops, so that no real stroke has to do without them."""
     with compiling_here():
         list(rehearse())
+    rehearsal().mark_done()
 
 
 def rehearse() -> Iterator[object]:

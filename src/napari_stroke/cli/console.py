@@ -62,9 +62,9 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    from napari_stroke.compiled.orders import rehearsal
+    from napari_stroke.compiled.folder import is_cache_empty
 
-    if rehearsal().is_first:
+    if is_cache_empty():
         label += ", slowly while the code is compiled for this computer"
     console = Console(stderr=True)
     with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:

@@ -36,6 +36,11 @@ def cache_folder() -> Path | None:
     return None
 
 
+def is_cache_empty() -> bool:
+    folder = cache_folder()
+    return not (folder and any(folder.glob("*.done")))
+
+
 def empty_cache() -> None:
     """Remove numba's indexes, and the marks of what they hold."""
     if folder := cache_folder():

@@ -44,12 +44,6 @@ class Order:
         folder = cache_folder()
         return folder is None or os.path.exists(folder / f"{self._stem}.done")  # noqa: PTH110
 
-    @property
-    def is_first(self) -> bool:
-        """Whether nothing of this name has been done yet, in this version or another."""
-        folder = cache_folder()
-        return not (folder and any(folder.glob(f"{self._content[1]}-*.done")))
-
     def place(self, *, is_urgent: bool = False, may_start: bool = True) -> bool:
         """See that a compiler is at work on it, and return False if none can be."""
         with _placing:
