@@ -16,11 +16,19 @@ def test_two_tasks_run_at_once_and_answer_in_order():
     assert list(cores.in_threads(lambda name: (meeting.wait(), name)[1], "ab")) == ["a", "b"]
 
 
-def test_shared_work_is_not_shared_again_and_keeps_numpys_settings():
-    with np.errstate(divide="raise"):
-        free, settings = cores.together(cores.free_cores, np.geterr)
-    assert (free, settings["divide"]) == (1, "raise")
+def test_work_is_shared_again_only_while_a_core_is_idle():
+    meeting = threading.Barrier(2, timeout=20)
+
+    def look():
+        return meeting.wait(), cores.free_cores(), meeting.wait()
+
+    assert [free for _, free, _ in cores.together(look, look)] == [1, 1]
     assert cores.together(cores.free_cores) == [2]
+
+
+def test_threads_keep_numpys_settings():
+    with np.errstate(divide="raise"):
+        assert [each["divide"] for each in cores.together(np.geterr, np.geterr)] == ["raise"] * 2
 
 
 def test_an_error_reaches_the_caller():

@@ -2,8 +2,11 @@
 
 import contextvars
 import os
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -11,7 +14,7 @@ Result = TypeVar("Result")
 
 _MOST_THREADS = 4  # each holds a part of a scan
 
-_is_shared = contextvars.ContextVar("is_shared", default=False)
+_busy: set[int] = set()  # the threads that are at work on an item
 
 
 def usable_cores() -> int:
@@ -21,8 +24,9 @@ def usable_cores() -> int:
 
 
 def free_cores() -> int:
-    """How many threads `in_threads` would use here: one, within work that is shared already."""
-    return 1 if _is_shared.get() else min(usable_cores(), _MOST_THREADS)
+    """How many threads `in_threads` would use now: this one's core, and those that are idle."""
+    others = len(_busy) - (threading.get_ident() in _busy)
+    return max(min(usable_cores(), _MOST_THREADS) - others, 1)
 
 
 def in_threads(
@@ -33,13 +37,39 @@ def in_threads(
     if (threads := min(free_cores(), len(items))) < 2:
         yield from map(work, items)
         return
-    context = contextvars.copy_context()  # which holds NumPy's `errstate` too
-    context.run(_is_shared.set, True)
+    context = contextvars.copy_context()  # which holds NumPy's `errstate`
+
+    def run(item: Item) -> Result:
+        _busy.add(threading.get_ident())
+        try:
+            return context.copy().run(work, item)
+        finally:
+            _busy.discard(threading.get_ident())
+
+    waiting = _busy & {threading.get_ident()}
+    _busy.difference_update(waiting)
     pool = ThreadPoolExecutor(threads)
     try:
-        yield from pool.map(lambda item: context.copy().run(work, item), items)
+        # Few are queued at a time, since Python works off the queue before it exits.
+        queued: deque[Future[Result]] = deque()
+        for item in items:
+            queued.append(pool.submit(run, item))
+            if len(queued) > 4 * threads:
+                yield queued.popleft().result()
+        while queued:
+            yield queued.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+        _busy.update(waiting)
+
+
+@contextmanager
+def meanwhile(task: Callable[[], object]) -> Iterator[None]:
+    """Let another core fill a cache. If that fails, so will whoever next needs the result."""
+    with ThreadPoolExecutor(1) as pool:
+        if usable_cores() > 1:
+            pool.submit(contextvars.copy_context().run, task)
+        yield
 
 
 def together(*tasks: Callable[[], Any]) -> list[Any]:

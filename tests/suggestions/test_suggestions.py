@@ -154,7 +154,7 @@ def test_progress_rises_to_one():
 @pytest.mark.parametrize("count", [1, 3])
 def test_the_number_of_cores_changes_nothing(found, monkeypatch, count):
     monkeypatch.setattr("napari_stroke.cores.usable_cores", lambda: count)
-    monkeypatch.setattr("napari_stroke.ink.filters._WORTH_SHARING", 0)
+    monkeypatch.setattr("napari_stroke.ink.filters.WORTH_SHARING", 0)
     assert suggest(PAGE).characters == found.characters
 
 

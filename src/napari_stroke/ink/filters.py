@@ -19,14 +19,14 @@ from napari_stroke.scan.planes import Mask, Plane
 Array = TypeVar("Array", bound=NDArray[Any])
 
 _SAMPLES = 7  # along the side of the square from which a percentile is estimated
-_WORTH_SHARING = 100_000  # cells
+WORTH_SHARING = 100_000  # cells
 
 
 def by_strips(work: Callable[[slice], Array], shape: Sequence[int], reach: int) -> Array:
     """Share `work` on rows among the cores. A row of it depends on those within `reach` alone."""
     height, width = shape
     count = min(free_cores(), height // (4 * reach + 1))
-    if count < 2 or height * width < _WORTH_SHARING:
+    if count < 2 or height * width < WORTH_SHARING:
         return work(slice(0, height))
 
     def strip(number: int) -> Any:
@@ -36,6 +36,17 @@ def by_strips(work: Callable[[slice], Array], shape: Sequence[int], reach: int) 
 
     joined: Any = np.concatenate(list(in_threads(strip, range(count))))
     return joined
+
+
+def with_margin(plane: Array, margin: int) -> Array:
+    """As `numpy.pad` with the border's values, which takes longer than a small plane's filter."""
+    height, width = plane.shape
+    padded: Any = np.empty((height + 2 * margin, width + 2 * margin), plane.dtype)
+    rows = padded[margin : margin + height]
+    rows[:, margin : margin + width] = plane
+    rows[:, :margin], rows[:, margin + width :] = plane[:, :1], plane[:, -1:]
+    padded[:margin], padded[margin + height :] = rows[0], rows[-1]
+    return padded
 
 
 def smoothed(plane: Plane, sigma: float) -> Plane:
@@ -83,7 +94,7 @@ def near(mask: Mask, distance: float) -> Mask:
 
 def _extreme(pick: np.ufunc, plane: Array, side: int) -> Array:
     """Each pass doubles the run of cells that a value stands for."""
-    padded = np.pad(plane, side // 2, "edge")
+    padded = with_margin(plane, side // 2)
     flat, spare, width = padded.ravel(), np.empty(padded.size, plane.dtype), padded.shape[1]
     length = len(flat)
     for stride in width, 1:

@@ -1,13 +1,20 @@
 """How much each cell of an ink map looks like the middle of a line of a given width."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from napari_stroke.compiled import compiled
-from napari_stroke.cores import together
-from napari_stroke.ink.filters import by_strips, local_percentiles, smoothed
+from napari_stroke.cores import in_threads
+from napari_stroke.ink.filters import (
+    WORTH_SHARING,
+    by_strips,
+    local_percentiles,
+    smoothed,
+    with_margin,
+)
 from napari_stroke.scan.planes import Plane
 
 # Eight headings as (rows, columns), in order of angle. Each is about two cells long.
@@ -29,7 +36,7 @@ def ridges(ink: Plane, distance: float, share: float = 1) -> Plane:
     So an edge, which is lower on one side only, scores nothing.
     """
     margin = math.ceil(distance)
-    padded = np.pad(ink, margin, mode="edge")
+    padded = with_margin(ink, margin)
     heights = np.empty((len(STEPS), *ink.shape), np.float32)
     for height, (row, column) in zip(heights, _flanks(distance), strict=True):
         flanks = _shifted(padded, margin, row, column), _shifted(padded, margin, -row, -column)
@@ -51,10 +58,9 @@ def both_line_strengths(ink: Plane, radius: float) -> tuple[Plane, Plane]:
     percentiles = _GROUND_PERCENTILE, 100 - _GROUND_PERCENTILE
     floor, ceiling = local_percentiles(ink, percentiles, _GROUND_REACH * radius)
     padded = _blurred_with_margin(ink, radius)
-    dark, light = together(
-        lambda: _strength(padded, floor, radius, _REACH),
-        lambda: _strength(-padded, -ceiling, radius, _REACH),
-    )
+    sides = (padded, floor), (-padded, -ceiling)
+    each = in_threads if ink.size >= WORTH_SHARING else map
+    dark, light = each(lambda side: _strength(*side, radius, _REACH), sides)
     return dark, light
 
 
@@ -70,19 +76,20 @@ def beyond_grain(lines: Plane, grain: Plane) -> Plane:
     return np.maximum(lines - _GRAIN_MARGIN * grain, 0)
 
 
-def _flanks(distance: float) -> list[tuple[int, int]]:
+@lru_cache(16)
+def _flanks(distance: float) -> NDArray[np.intp]:
     """For each of `STEPS`, the cell that lies `distance` to one side."""
     scales = ((distance / math.hypot(down, right), down, right) for down, right in STEPS)
-    return [(round(right * scale), round(-down * scale)) for scale, down, right in scales]
+    return np.array([(round(right * scale), round(-down * scale)) for scale, down, right in scales])
 
 
 def _blurred_with_margin(ink: Plane, radius: float) -> Plane:
-    return np.pad(smoothed(ink, _BLUR * radius), math.ceil(_FLANK * radius), mode="edge")
+    return with_margin(smoothed(ink, _BLUR * radius), math.ceil(_FLANK * radius))
 
 
 def _strength(padded: Plane, floor: Plane, radius: float, reach: float) -> Plane:
     """No flank counts below `floor`, or the ground between two white holes would be a line."""
-    gains, total = _gains(padded, floor, np.array(_flanks(_FLANK * radius)))
+    gains, total = _gains(padded, floor, _flanks(_FLANK * radius))
     turning = np.float32(_TURNING * total / gains.size)
     steps = max(2, round(reach * radius / 2.2))
     return by_strips(lambda rows: _best_lines(gains[rows], steps, turning), floor.shape, 2 * steps)

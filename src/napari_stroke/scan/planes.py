@@ -5,7 +5,9 @@ nearest value, so the border of a gap shows no edge, just as the border of the s
 that has none at all is flat, and so says nothing.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from napari_stroke.cores import in_threads
 from napari_stroke.model import Floats, Grid, Rim, Window
 from napari_stroke.scan.blocks import shrunk as shrunk
 from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
@@ -60,37 +63,50 @@ class Bands:
 
     def read_unfilled(self, grid: Grid, mixes: Floats | None = None) -> Planes:
         """As `read`, with any values in the cells that are missing."""
-        strips = list(self.strips(grid, mixes))
-        values, known = strips[0]
-        if len(strips) > 1:
-            values, known = (np.concatenate(parts, axis=-2) for parts in zip(*strips, strict=True))
-        return Planes(values, known)
+        parts = self._parts(grid)
+        if len(parts) == 1:
+            return self._read_part(parts[0], mixes)
+        count = len(self if mixes is None else mixes)
+        whole = Planes(np.empty((count, *grid.shape), "f4"), np.empty(grid.shape, bool))
+
+        def read_into_place(part: Grid) -> None:
+            first = (part.window.top - grid.window.top) // int(grid.cell)
+            rows = slice(first, first + part.shape[0])
+            whole.values[:, rows], whole.known[rows] = self._read_part(part, mixes)
+
+        list(in_threads(read_into_place, parts))
+        return whole
 
     def strips(self, grid: Grid, mixes: Floats | None = None) -> Iterator[Planes]:
         """As `read_unfilled`, a few rows at a time."""
+        return (self._read_part(part, mixes) for part in self._parts(grid))
+
+    def _parts(self, grid: Grid) -> list[Grid]:
         cell, (height, width) = int(grid.cell), grid.shape
         if not height or not width:
+            return [grid]
+        (top, left), right = grid.window[:2], grid.window.left + width * cell
+        count = math.ceil(height / max(1, VALUES_AT_ONCE // (len(self) * cell * cell * width)))
+        edges = [top + cell * (height * part // count) for part in range(count + 1)]
+        return [Grid(Window(upper, left, lower, right), cell) for upper, lower in pairwise(edges)]
+
+    def _read_part(self, part: Grid, mixes: Floats | None) -> Planes:
+        if not all(part.shape):
             count = len(self if mixes is None else mixes)
-            yield Planes(np.zeros((count, height, width), "f4"), np.zeros((height, width), bool))
-            return
-        top, left = grid.window[:2]
-        rows = max(1, VALUES_AT_ONCE // (len(self) * cell * cell * width))
-        for first in range(0, height, rows):
-            last = min(first + rows, height)
-            strip = Window(top + first * cell, left, top + last * cell, left + width * cell)
-            values = self.scan.read(strip, self.chosen, cell)
-            known = np.ones(values.shape[1:], bool)
-            if np.isnan(values.max()):
-                has_data = ~np.isnan(values)
-                known = np.asarray(has_data.any(axis=0))
-                for band, present in zip(values, has_data, strict=True):
-                    band[:] = filled(band, present) if (known & ~present).any() else band
-                np.nan_to_num(values, copy=False)
-            if self.rim:
-                known &= self.rim.mask(strip, cell)
-            if mixes is not None:
-                values = np.einsum("mb,brc->mrc", mixes.astype("f4"), values)
-            yield Planes(values, known)
+            return Planes(np.zeros((count, *part.shape), "f4"), np.zeros(part.shape, bool))
+        values = self.scan.read(part.window, self.chosen, int(part.cell))
+        known = np.ones(values.shape[1:], bool)
+        if np.isnan(values.max()):
+            lacking = np.isnan(values)
+            known = ~lacking.all(axis=0)
+            for band, absent in zip(values, lacking, strict=True):
+                band[:] = filled(band, ~absent) if (known & absent).any() else band
+            np.copyto(values, 0, where=~known)
+        if self.rim:
+            known &= self.rim.mask(part.window, int(part.cell))
+        if mixes is not None:
+            values = np.einsum("mb,brc->mrc", mixes.astype("f4"), values)
+        return Planes(values, known)
 
 
 def filled(values: Plane, known: Mask) -> Plane:
@@ -99,5 +115,18 @@ def filled(values: Plane, known: Mask) -> Plane:
         return values
     if not known.any():
         return np.zeros_like(values)
-    nearest = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
-    return np.ascontiguousarray(values[..., nearest[0], nearest[1]])
+    # The nearest known cells lie in the box round the others, or next to it.
+    rows, columns = (np.flatnonzero(~known.all(axis=axis)) for axis in (1, 0))
+    top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
+    missing = ~known[top : rows[-1] + 2, left : columns[-1] + 2]
+    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
+    places = np.flatnonzero(missing)
+    own = np.divmod(places, missing.shape[1])
+    targets, sources = (
+        (down + top) * known.shape[1] + (across + left)
+        for down, across in (own, nearest.reshape(2, -1).take(places, axis=1))
+    )
+    result = np.array(values, order="C")
+    for plane in result.reshape(-1, known.size):
+        plane[targets] = plane[sources]
+    return result

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from napari_stroke.errors import StrokeError
 from napari_stroke.model import ScanInfo, Window
 from napari_stroke.scan.band_names import RGB_NAMES, numbered_names, wavelengths
-from napari_stroke.scan.blocks import shrunk
+from napari_stroke.scan.blocks import shrunk, shrunk_without
 from napari_stroke.scan.colour import full_scale, probe
 from napari_stroke.scan.hot_pixels import HotPixels
 from napari_stroke.scan.no_data import PixelsWithAlpha
@@ -125,37 +125,53 @@ class Scan:
         """
         if bands is None or tuple(bands) == tuple(range(self.band_count)):
             bands = range(self.band_count)  # which an array gives without a copy
-        stored = self._stored(window, bands)
-        repairs = self._hot_pixels.repairs(window, bands, self._stored)
-        if stored.dtype.kind == "f" or cell == 1:
-            values = stored if stored.dtype.kind == "f" else shrunk(stored, 1)
+        stored, missing = self._stored(window, bands)
+        repairs = list(self._hot_pixels.repairs(window, bands, self._quickly))
+        if cell > 1 and _is_short(stored):  # several times quicker without floats
+            if repairs:
+                stored = stored.copy("K")
             for index, (rows, columns, mended) in repairs:
-                values[index, rows, columns] = mended
-            return shrunk(values, cell)
-        means = shrunk(stored, cell)
+                stored[index, rows, columns] = mended  # the value of a neighbour
+            return (
+                shrunk(stored, cell) if missing is None else shrunk_without(stored, missing, cell)
+            )
+        values = _as_floats(stored, missing)
         for index, (rows, columns, mended) in repairs:
-            kept = (rows // cell < means.shape[1]) & (columns // cell < means.shape[2])
-            changes = (mended - stored[index, rows, columns])[kept] / cell**2
-            np.add.at(means[index], (rows[kept] // cell, columns[kept] // cell), changes)
-        return means
+            values[index, rows, columns] = mended
+        return shrunk(values, cell)
 
     def read_unmended(self, window: Window, bands: Sequence[int]) -> NDArray[np.float32]:
         """As `read`, with the hot pixels as they are."""
-        return shrunk(self._stored(window, bands), 1)
+        return _as_floats(*self._stored(window, bands))
 
-    def _stored(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
-        """Short whole numbers as they are, if none is missing; or else a new array of floats."""
+    def _quickly(self, window: Window, bands: Sequence[int]) -> NDArray[Any]:
+        """As `read_unmended`, but in the stored type where that says the same."""
+        stored, missing = self._stored(window, bands)
+        return stored if _is_short(stored) and missing is None else _as_floats(stored, missing)
+
+    def _stored(
+        self, window: Window, bands: Sequence[int]
+    ) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
         stored, missing = self.pixels.read(window, bands), self.pixels.missing(window, bands)
-        if stored.dtype.kind in "ui" and stored.dtype.itemsize <= 2 and missing is None:
-            return stored
+        return stored, missing if missing is not None and missing.any() else None
+
+
+def _is_short(stored: NDArray[Any]) -> bool:
+    """Whether these are whole numbers that single precision holds exactly."""
+    return stored.dtype.kind in "ui" and stored.dtype.itemsize <= 2
+
+
+def _as_floats(stored: NDArray[Any], missing: NDArray[np.bool_] | None) -> NDArray[np.float32]:
+    if stored.dtype.kind == "f":
         with np.errstate(over="ignore", invalid="ignore"):
             values = np.array(stored, dtype=np.float32, order="C")
-            if stored.dtype.kind == "f":
-                # Mapping programs mark missing data with the largest float instead of NaN.
-                values[np.abs(values) > 1e38] = np.nan
-        if missing is not None:
-            np.copyto(values, np.nan, where=missing)
-        return values
+            # Mapping programs mark missing data with the largest float instead of NaN.
+            values[np.abs(values) > 1e38] = np.nan
+    else:
+        values = np.array(stored, dtype=np.float32, order="C")
+    if missing is not None:
+        np.copyto(values, np.nan, where=missing)
+    return values
 
 
 def log_notes(scan: Scan) -> None:

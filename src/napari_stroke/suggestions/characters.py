@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from napari_stroke.cores import meanwhile
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
 from napari_stroke.fit.edge import in_shape
 from napari_stroke.follow.placing import PenPath, place_nodes, proposed_stroke
 from napari_stroke.ink.object.finder import with_object
+from napari_stroke.ink.surface import surface_near
 from napari_stroke.limits import MAX_NODES, MAX_NODES_PER_STROKE
 from napari_stroke.model import Character, Document, Shape, Stroke, Window
 from napari_stroke.model.checks import check_bands
@@ -115,7 +117,9 @@ def suggest_characters(
     region = (region or bands.whole).overlap(bands.whole)
     if region.is_empty:
         raise StrokeError("That region is off the scan. Choose one on it.")
-    found = yield from stage(find_writing(bands, document, region.overlap(bands.surface)), 0, 0.76)
+    searched = region.overlap(bands.surface)
+    with meanwhile(lambda: surface_near(bands, searched.centre[None])):  # for the fit
+        found = yield from stage(find_writing(bands, document, searched), 0, 0.76)
     grid, radius = found.grid, found.radius
     paths = _new_parts(found, document)
     characters = []

@@ -11,6 +11,7 @@ from napari_stroke.scan.planes import Plane
 _SAMPLES = 4000
 _PENALTY = 1e-4
 _NEWTON_STEPS = 10
+_SETTLED = 1e-3  # the next step would be about the square of this
 _FARTHEST = 5.0  # standard deviations; a quadratic is not to be trusted far from its data
 _PIXELS_AT_ONCE = 16_384  # few enough to stay in the processor's cache
 
@@ -56,7 +57,9 @@ def train(
         np.multiply(terms, np.sqrt(weights * odds * (1 - odds)), out=scaled)
         hessian = scaled @ scaled.T + _PENALTY * np.eye(len(first))
         gradient = terms @ (weights * (is_ink - odds)) - _PENALTY * coefficients
-        coefficients += np.linalg.solve(hessian, gradient)
+        coefficients += (step := np.linalg.solve(hessian, gradient))
+        if np.abs(step).max() < _SETTLED:
+            break
     form = np.zeros((len(standard),) * 2)
     form[first, second] = coefficients
     return Classifier(centre, spread, form)

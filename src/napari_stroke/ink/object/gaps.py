@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from napari_stroke.ink.filters import highest, near
 from napari_stroke.ink.object.backdrop import Backdrop
 from napari_stroke.ink.object.patches import Indices, Patches
 from napari_stroke.ink.object.pieces import Piece, filled_in
@@ -55,8 +56,8 @@ def _ink_at_the_border(outside: Mask, main: Piece, light: Plane, broadest_ink: f
 def _with_ink_at_the_rim(solid: Mask, main: Piece, light: Plane, radius: int) -> Mask:
     """Fill the notches that dark ink leaves where it meets a shadow or a black backdrop."""
     reach = radius + 1
-    grown = ndimage.distance_transform_edt(~np.pad(solid, reach)) <= radius
-    closed = ndimage.distance_transform_edt(grown)[reach:-reach, reach:-reach] > radius
+    grown = near(np.pad(solid, reach), radius)
+    closed = ~near(~grown, radius)[reach:-reach, reach:-reach]
     outside = ~(closed | solid)
     labels, _ = ndimage.label(closed & ~solid)
     result = solid.copy()
@@ -111,8 +112,11 @@ def _holes(
 
 def _half_width(marks: Mask) -> float:
     """Of the usual stroke, in cells."""
-    depth = ndimage.distance_transform_edt(marks)
-    ridges = depth[(depth > 1.5) & (depth == ndimage.maximum_filter(depth, 3))]
+    if not marks.any():
+        return 0.0
+    (box,) = ndimage.find_objects(marks.view(np.uint8))
+    depth = ndimage.distance_transform_edt(marks[_with_margin(box, 1)])
+    ridges = depth[(depth > 1.5) & (depth == highest(depth, 3))]
     return float(np.percentile(ridges, 75)) if ridges.size else 0.0
 
 
@@ -121,6 +125,10 @@ def _parts(labels: Indices, margin: int, least: int) -> list[tuple[Mask, tuple[s
     areas, parts = np.bincount(labels.ravel()), []
     for label, box in enumerate(ndimage.find_objects(labels), start=1):
         if areas[label] >= least:
-            place = tuple(slice(max(side.start - margin, 0), side.stop + margin) for side in box)
+            place = _with_margin(box, margin)
             parts.append((labels[place] == label, place))
     return parts
+
+
+def _with_margin(box: tuple[slice, ...], margin: int) -> tuple[slice, ...]:
+    return tuple(slice(max(side.start - margin, 0), side.stop + margin) for side in box)

@@ -8,6 +8,7 @@ from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 from skimage.segmentation import watershed
 
+from napari_stroke.cores import in_threads, together
 from napari_stroke.model import Floats
 from napari_stroke.scan.planes import Mask, Plane
 
@@ -92,14 +93,18 @@ def divide(bands: Plane) -> Patches:
     looks = np.concatenate([np.log(brightness + FLARE)[None], colour])
     root = np.sqrt(brightness + FLARE)
     edges = _sharp_edges(np.concatenate([root[None], colour * root * (_COLOUR_GAIN / 2)]))
-    labels = watershed(edges, _lowest_in_blocks(edges)).astype(np.intp) - 1
+    labels, fine_grain, log_edges = together(
+        lambda: watershed(edges, _lowest_in_blocks(edges)).astype(np.intp) - 1,
+        lambda: grain_strength(brightness),
+        lambda: np.log(edges + LEAST_GRAIN / 2),
+    )
     area = np.bincount(labels.ravel()).astype(float)
 
     def means(plane: Plane) -> Floats:
         return np.bincount(labels.ravel(), plane.ravel()) / area
 
-    grain = np.log(means(grain_strength(brightness)) + LEAST_GRAIN)
-    mottle = means(np.log(edges + LEAST_GRAIN / 2))
+    grain = np.log(means(fine_grain) + LEAST_GRAIN)
+    mottle = means(log_edges)
     frame = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
     return Patches(
         labels,
@@ -115,11 +120,13 @@ def divide(bands: Plane) -> Patches:
 
 def _sharp_edges(planes: Plane) -> Plane:
     """The slope that is left when gentle slopes, such as a shadow's, are taken away."""
-    fine = ndimage.gaussian_filter(planes, 0.7, axes=(1, 2))
-    detail = fine - ndimage.uniform_filter(fine, 9, axes=(1, 2))
-    steep, sharp = (
-        np.square(np.gradient(each, axis=(1, 2))).sum(axis=(0, 1)) for each in (fine, detail)
-    )
+
+    def squared_slopes(plane: Plane) -> Plane:
+        fine = ndimage.gaussian_filter(plane, 0.7)
+        detail = fine - ndimage.uniform_filter(fine, 9)
+        return np.square([np.gradient(fine), np.gradient(detail)])
+
+    steep, sharp = np.stack(list(in_threads(squared_slopes, planes)), axis=2).sum(axis=(1, 2))
     return np.sqrt(np.minimum(steep, sharp))  # `detail` alone has an echo beside each edge
 
 

@@ -47,17 +47,34 @@ class Blot(NamedTuple):
     pen: Pen
 
 
+class _Patch(NamedTuple):
+    """A blot on a grid: how deep in ink each cell is, and the middle of its greatest disc."""
+
+    grid: Grid
+    depth: Plane
+    middle: Floats
+    pen: Pen
+
+
 def find_blot(bands: Bands, surface: Surface, point: Floats) -> Blot | None:
     """The blot under a (row, column) `point`; None if nothing there stands out from the ground."""
+    patch = _patch_at(bands, surface, point)
+    if patch is None:
+        return None
+    line = _middle_line(patch.depth, patch.middle, patch.pen.radius / patch.grid.cell)
+    return Blot(patch.grid.to_pixels(line), patch.pen)
+
+
+def _patch_at(bands: Bands, surface: Surface, point: Floats) -> _Patch | None:
     ground = surface.ground_at(point[None])[:, 0]
-    blot = None
+    patch = None
     for cell in _CELLS:
         grid = Grid.centred(Window.around([point], _REACH * cell).overlap(bands.whole), cell)
         values, known = bands.read(grid)
         distance = _distances(known.shape, grid.to_cells(point))
         under = known & (distance <= _UNDER_THE_POINT)
         if not under.any():
-            return blot
+            return patch
         departures = ndimage.gaussian_filter(values - ground[:, None, None], _BLUR, axes=(1, 2))
         near = known & (distance <= _DEEPEST)
         # The point may lie on a flake, where the ink round it departs further from the ground.
@@ -80,11 +97,11 @@ def find_blot(bands: Bands, surface: Surface, point: Floats) -> Blot | None:
             inside = inked & (_distances(known.shape, middle) <= radius)
             difference = departures[:, inside | under].mean(axis=1) * contrast / level
             pen = Pen(radius * grid.cell, surface.mix_for(difference))
-            blot = Blot(grid.to_pixels(_middle_line(depth, middle, radius)), pen)
+            patch = _Patch(grid, depth, middle, pen)
         is_crowded = (height[near] > _TRACE * contrast).mean() > _CROWDED
         is_solid = stands_out and radius >= _SHALLOWEST
         if not is_crowded or not (is_solid or cell <= _BROADEST_FLAKE):
-            return blot
+            return patch
     return None  # broader than any pen
 
 
@@ -97,7 +114,7 @@ def survey_on(surface: Surface, bands: Bands, points: Floats) -> Survey:
     if len(points) == 1 or survey.strength > _PLAIN_BAR or not inked:
         return survey
     line = resampled(points, survey.radius)
-    blots = [find_blot(bands, surface, line[len(line) * sixth // 6]) for sixth in (1, 3, 5)]
+    blots = [_patch_at(bands, surface, line[len(line) * sixth // 6]) for sixth in (1, 3, 5)]
     pens = sorted((blot.pen for blot in blots if blot), key=lambda pen: pen.radius)
     if len(pens) < 2:
         return survey
@@ -139,4 +156,5 @@ def _body(depth: Plane, distance: Floats, radius: float) -> Mask:
 
 
 def _distances(shape: tuple[int, ...], point: Floats) -> Floats:
-    return np.hypot(np.arange(shape[0])[:, None] - point[0], np.arange(shape[1]) - point[1])
+    down, across = np.arange(shape[0])[:, None] - point[0], np.arange(shape[1]) - point[1]
+    return np.sqrt(down**2 + across**2)  # several times quicker than `hypot`

@@ -19,6 +19,7 @@ _RADIUS = 1.75  # each pen is tried at the resolution that gives it this radius
 _RADII = _RADIUS * 2 ** (np.arange(13) / 2)  # up to 112 px
 _PATCH = 128
 _PATCHES = 25
+_PATCHES_A_STEP = 8  # of the progress
 _SMALLEST_SIDE = 16
 _RIM_CELLS = 2  # a rim casts a thin shadow, which is no line of ink
 # Most ink is dark, and cracks that show a white backdrop are light lines too.
@@ -48,18 +49,16 @@ def pens_from_lines(
         return []
     fitting = _RADII[_RADIUS * min(area.shape) >= _RADII * _SMALLEST_SIDE]
     radii = np.array([radius] if radius else fitting.tolist() or [_RADIUS])
-    by_mix = np.zeros((len(mixes), 2, len(radii)))  # for dark ink and for light
-    trials = list(np.ndindex(len(mixes), len(radii)))
-
-    def tried(trial: tuple[int, ...]) -> Floats:
-        pen = Pen(radii[trial[1]], mixes[trial[0]])
-        energies = [energy for _, energy in _line_energies(bands, area, pen)]
-        dark, light, cells = np.sum([np.zeros(3), *energies], axis=0)
-        return np.sqrt([dark, light]) / math.sqrt(cells + _FEW_CELLS)
-
-    for done, strengths in enumerate(in_threads(tried, trials)):
-        by_mix[trials[done][0], :, trials[done][1]] = strengths
-        yield (done + 1) / len(trials)
+    samples = [_patches(bands, area, size) for size in radii]
+    trials = [(m, r, w) for m, r in np.ndindex(len(mixes), len(radii)) for w in samples[r]]
+    sums = np.zeros((len(mixes), 3, len(radii)))
+    energies = in_threads(lambda t: _energies(bands, t[2], Pen(radii[t[1]], mixes[t[0]])), trials)
+    for done, found in enumerate(energies):
+        mix, size, _ = trials[done]
+        sums[mix, :, size] += found
+        if (done + 1) % _PATCHES_A_STEP == 0 or done + 1 == len(trials):
+            yield (done + 1) / len(trials)
+    by_mix = np.sqrt(sums[:, :2] / (sums[:, 2:] + _FEW_CELLS))  # for dark ink and for light
     scores, best_mix = by_mix.max(axis=0), by_mix.argmax(axis=0)
     scores *= np.outer([1, 1 / _LIGHT_INK_HANDICAP], radii**-_BROAD_COST)
     peaks = (scores == ndimage.maximum_filter1d(scores, 3)) & (scores > _RIVAL * scores.max())
@@ -74,30 +73,30 @@ def pens_from_lines(
 
 def written_places(bands: Bands, area: Window, pen: Pen) -> list[Floats]:
     """Points spread over `area`, those with the strongest lines round them first."""
-    patches = sorted(_line_energies(bands, area, pen), key=lambda pair: -pair[1][0])
-    return [window.centre for window, _ in patches]
+    windows = _patches(bands, area, pen.radius)
+    found = zip(windows, in_threads(lambda w: _energies(bands, w, pen), windows), strict=True)
+    ranked = sorted(found, key=lambda pair: -pair[1][0])
+    return [window.centre for window, (_, _, cells) in ranked if cells]
 
 
-def _line_energies(bands: Bands, area: Window, pen: Pen) -> list[tuple[Window, Floats]]:
-    """For patches of `area`: the summed squares of its dark and its light lines, and its cells."""
-
-    def measured(window: Window) -> Floats:
-        ink, known = _patch(bands, window, pen)
-        if not (inside := lowest(known, 2 * _RIM_CELLS + 1)).any():
-            return np.zeros(3)
-        dark, light = both_line_strengths(ink, _RADIUS)
-        energies = [
-            np.square(beyond_grain(lines, grain_of(opposite, _RADIUS))[inside], dtype=float).sum()
-            for lines, opposite in ((dark, light), (light, dark))
-        ]
-        return np.array([*energies, np.count_nonzero(inside)])
-
-    windows = _sample(bands, area, _PATCH * max(1.0, pen.radius / _RADIUS))
-    pairs = zip(windows, in_threads(measured, windows), strict=True)
-    return [(window, energies) for window, energies in pairs if energies[2]]
+def _patches(bands: Bands, area: Window, radius: float) -> list[Window]:
+    return _sample(bands, area, _PATCH * max(1.0, radius / _RADIUS))
 
 
-def _patch(bands: Bands, window: Window, pen: Pen) -> tuple[Plane, Mask]:
+def _energies(bands: Bands, window: Window, pen: Pen) -> Floats:
+    """For one patch: the summed squares of its dark and its light lines, and its cells."""
+    ink, known = _at_pen_size(bands, window, pen)
+    if not (inside := lowest(known, 2 * _RIM_CELLS + 1)).any():
+        return np.zeros(3)
+    dark, light = both_line_strengths(ink, _RADIUS)
+    energies = [
+        np.square(beyond_grain(lines, grain_of(opposite, _RADIUS))[inside], dtype=float).sum()
+        for lines, opposite in ((dark, light), (light, dark))
+    ]
+    return np.array([*energies, np.count_nonzero(inside)])
+
+
+def _at_pen_size(bands: Bands, window: Window, pen: Pen) -> tuple[Plane, Mask]:
     """The window at the resolution where the pen has `_RADIUS`."""
     shrink = max(1.0, pen.radius / _RADIUS)
     step = max(1, min(int(shrink / 1.4), *window.shape))
