@@ -60,7 +60,7 @@ def both_line_strengths(ink: Plane, radius: float) -> tuple[Plane, Plane]:
     padded = _blurred_with_margin(ink, radius)
     sides = (padded, floor), (-padded, -ceiling)
     each = in_threads if ink.size >= WORTH_SHARING else map
-    dark, light = each(lambda side: _strength(*side, radius, _REACH), sides)
+    dark, light = each(lambda side: _strength(side[0], side[1], radius, _REACH), sides)
     return dark, light
 
 

@@ -98,7 +98,7 @@ class Bands:
         known = np.ones(values.shape[1:], bool)
         if np.isnan(values.max()):
             lacking = np.isnan(values)
-            known = ~lacking.all(axis=0)
+            known = ~np.asarray(lacking.all(axis=0))
             for band, absent in zip(values, lacking, strict=True):
                 band[:] = filled(band, ~absent) if (known & absent).any() else band
             np.copyto(values, 0, where=~known)

@@ -9,7 +9,6 @@ from napari_stroke.errors import StrokeError
 from napari_stroke.follow.placing import PenPath, place_nodes, proposed_stroke
 from napari_stroke.model import Character, Document, Window
 from napari_stroke.model.checks import check_bands
-from napari_stroke.model.nearby import NearbyStrokes
 from napari_stroke.model.polyline import resampled
 from napari_stroke.progress import stage
 from napari_stroke.scan.planes import Bands
@@ -57,7 +56,7 @@ def reuse_letter(
 
     size = np.ptp(np.vstack(lines), axis=0).max()
     area = Window.around([(row, column)], _SEARCH * size + _SURROUNDINGS * radius).overlap(whole)
-    taken = Coverage(NearbyStrokes(document.kept, scan.shape).within(area), radius)
+    taken = Coverage(document.nearby.within(area), radius)
     if taken.cover(np.array([row, column])):
         raise StrokeError("There is a stroke there already. Reject or delete it first.")
     grid = resolution.grid(area)

@@ -39,7 +39,7 @@ class SuggestPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        count = sum(c.status == "unreviewed" for c in self._session.document.characters)
+        count = len(self._session.document.unreviewed)
         self.waiting.setText(f"Suggestions to review: {count:,}")
 
     def _suggest(self, region: Window) -> None:

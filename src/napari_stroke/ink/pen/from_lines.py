@@ -19,7 +19,6 @@ _RADIUS = 1.75  # each pen is tried at the resolution that gives it this radius
 _RADII = _RADIUS * 2 ** (np.arange(13) / 2)  # up to 112 px
 _PATCH = 128
 _PATCHES = 25
-_PATCHES_A_STEP = 8  # of the progress
 _SMALLEST_SIDE = 16
 _RIM_CELLS = 2  # a rim casts a thin shadow, which is no line of ink
 # Most ink is dark, and cracks that show a white backdrop are light lines too.
@@ -54,9 +53,9 @@ def pens_from_lines(
     sums = np.zeros((len(mixes), 3, len(radii)))
     energies = in_threads(lambda t: _energies(bands, t[2], Pen(radii[t[1]], mixes[t[0]])), trials)
     for done, found in enumerate(energies):
-        mix, size, _ = trials[done]
+        mix, size, window = trials[done]
         sums[mix, :, size] += found
-        if (done + 1) % _PATCHES_A_STEP == 0 or done + 1 == len(trials):
+        if window == samples[size][-1]:
             yield (done + 1) / len(trials)
     by_mix = np.sqrt(sums[:, :2] / (sums[:, 2:] + _FEW_CELLS))  # for dark ink and for light
     scores, best_mix = by_mix.max(axis=0), by_mix.argmax(axis=0)
