@@ -1,9 +1,11 @@
 """Small drawings whose right answer is known. Import as `from tests import synthetic`."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import ndimage
 
-from napari_stroke.model import Settings
+from napari_stroke.model import Settings, Window
 from napari_stroke.restoration import new_document
 from napari_stroke.scan.scan import as_scan
 
@@ -21,9 +23,12 @@ def distance_to(path, points):
 
 def coverage(shape, paths, radius):
     """How much of each pixel, 0 to 1, a pen covers along these polylines. Ink is > 0.5."""
-    pixels = np.moveaxis(np.indices(shape), 0, -1)
-    distance = np.min([distance_to(path, pixels) for path in paths], axis=0)
-    return np.clip(radius + 0.5 - distance, 0, 1)
+    pixels, cover = np.moveaxis(np.indices(shape), 0, -1), np.zeros(shape)
+    for path in map(np.asarray, paths):
+        for segment in pairwise(path) if len(path) > 1 else [path]:
+            near = Window.around(segment, radius + 1).overlap(Window.whole(shape)).slices
+            cover[near] = np.maximum(cover[near], radius + 0.5 - distance_to(segment, pixels[near]))
+    return cover.clip(0, 1)
 
 
 def draw(shape, paths, radius, *, ink=40.0, ground=200.0, noise=0.0, blur=0.0, gaps=(), seed=0):

@@ -16,6 +16,8 @@ HOME = Path(tempfile.mkdtemp(prefix="napari-stroke-tests-"))
 atexit.register(shutil.rmtree, HOME, ignore_errors=True)
 os.environ["NAPARI_CONFIG"] = str(HOME / "napari.yaml")
 os.environ.update(dict.fromkeys(["XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"], str(HOME)))
+# By default Python looks for garbage every 700 objects, and a layer is made of thousands.
+gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -31,6 +33,35 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker(pytest.mark.xdist_group(group))
 
 
+def _remember_signatures(patch):
+    """napari inspects each callback afresh, thousands of times for the layers of one scan."""
+    from napari.utils.events import EventEmitter
+
+    if not (check := getattr(EventEmitter, "_check_signature", None)):
+        return
+    known = {}
+
+    def takes_event(callback):
+        function = getattr(callback, "__func__", None)
+        if function is None:
+            return check(callback)
+        if function not in known:
+            known[function] = check(callback)
+        return known[function]
+
+    patch.setattr(EventEmitter, "_check_signature", staticmethod(takes_event))
+
+
+def _set_painting(is_on):
+    """Of the canvas and napari's own panels. Our widget always paints, and so do screenshots."""
+    from qtpy.QtWidgets import QApplication, QOpenGLWidget
+
+    for widget in QApplication.allWidgets():
+        is_panel = widget.objectName() in ("layer controls", "layer list")
+        if is_panel or isinstance(widget, QOpenGLWidget):
+            widget.setUpdatesEnabled(is_on)
+
+
 @pytest.fixture(scope="session")
 def window(qapp):
     import napari
@@ -39,15 +70,18 @@ def window(qapp):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("napari.settings._SETTINGS", NapariSettings(config_path=None))
         patch.setattr("napari_stroke.gui.state.recovery.recovery_folder", lambda: HOME / "recovery")
+        _remember_signatures(patch)
         viewer = napari.Viewer()
         viewer.window.resize(1200, 700)
+        qapp.processEvents()
+        _set_painting(False)  # software OpenGL is slow
         yield viewer
         viewer.close()
 
 
 @pytest.fixture
 def viewer(window):
-    """The shared viewer, with no layers."""
+    """The shared viewer, with no layers. Its canvas paints only for screenshots."""
     from qtpy.QtCore import QCoreApplication, QEvent
 
     window.layers.clear()
@@ -99,8 +133,7 @@ def session(make_session, sample):
 
 
 @pytest.fixture
-def watched_hands(viewer, monkeypatch, tmp_path):
-    """A user's hands on the open widget, with nothing left over from other tests."""
+def open_widget(viewer, monkeypatch, tmp_path):
     from napari_stroke.model import Settings
     from tests.gui.hands import Hands
 
@@ -117,14 +150,20 @@ def watched_hands(viewer, monkeypatch, tmp_path):
 
 
 @pytest.fixture
-def hands(watched_hands, monkeypatch):
-    """The same with a canvas that paints only for screenshots, as software OpenGL is slow."""
+def hands(open_widget, monkeypatch):
+    """A user's hands on the open widget, with nothing left over from other tests."""
     # At each press vispy paints the scene once more, to find the visual that should pan.
     monkeypatch.setattr("vispy.scene.SceneCanvas.visual_at", lambda *_: None)
-    watched_hands.canvas.setUpdatesEnabled(False)
-    yield watched_hands
-    watched_hands.viewer.layers.clear()
-    watched_hands.canvas.setUpdatesEnabled(True)
+    return open_widget
+
+
+@pytest.fixture
+def watched_hands(open_widget):
+    """The same in a window that paints all that it does for a user."""
+    _set_painting(True)
+    yield open_widget
+    open_widget.viewer.layers.clear()
+    _set_painting(False)
 
 
 @pytest.fixture
@@ -142,7 +181,6 @@ def started(window, monkeypatch):
     monkeypatch.setattr("vispy.scene.SceneCanvas.visual_at", lambda *_: None)
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     hands = Hands(window)
-    hands.canvas.setUpdatesEnabled(False)
     hands.wait_until(lambda: hands.workspace.jobs.idle)
     if hands.editor is None:
         hands.start()
@@ -157,4 +195,3 @@ def started(window, monkeypatch):
     yield hands
     hands.settle()
     hands.session.unsaved = False
-    hands.canvas.setUpdatesEnabled(True)

@@ -164,8 +164,8 @@ def test_closing_the_widget_in_mid_run_loses_nothing(hands, points, release):
     assert hands.layer("labels").data.max() == 7
 
 
-def test_warnings_and_errors_in_a_worker_leave_the_window_alive(hands):
-    hands.start()
+def test_warnings_and_errors_in_a_worker_leave_the_window_alive(started):
+    hands = started
     jobs, results, hook = hands.session.jobs, [], warnings.showwarning
 
     def refuse():

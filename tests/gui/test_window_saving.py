@@ -21,7 +21,8 @@ from tests.gui.hands import BAR, BROKEN, page_image
 
 # Clicks a stroke, says when autosave has written it, and waits, or closes in mid-job.
 DOOMED = """
-import sys, time
+import gc, sys, time
+gc.set_threshold(50_000)
 from pathlib import Path
 import napari
 from qtpy.QtCore import QTimer
@@ -61,6 +62,14 @@ def saved(hands, scan_path, monkeypatch):
     hands.draw(BAR)
     hands.push("Save")
     return scan_path.with_name("sherd.strokes.json")
+
+
+@pytest.fixture
+def stored(scan_path):
+    """The path of such a document, which has not been open in the window."""
+    path = scan_path.with_name("sherd.strokes.json")
+    ns.write_document(ns.restore(ns.read_scan(scan_path), [BAR]), path)
+    return path
 
 
 def start_doomed(folder, ending):
@@ -134,9 +143,8 @@ def test_a_dropped_document_brings_back_scan_and_work(hands, saved):
 
 @pytest.mark.parametrize("started_first", [False, True])
 def test_opening_the_scan_offers_its_document_which_then_uses_the_same_layer(
-    hands, saved, scan_path, started_first
+    hands, stored, scan_path, started_first
 ):
-    hands.viewer.layers.clear()
     (image,) = hands.viewer.open(scan_path)
     assert "sherd.strokes.json" in hands.dock.document_offer.text.text()
     if started_first:
@@ -156,23 +164,21 @@ def test_a_document_is_found_whatever_its_accents_and_beside_a_folder_of_bands(t
     assert document_beside("tesson e", [str(tmp_path / "tesson e.tif")]) is None
 
 
-def test_a_moved_scan_is_asked_for(hands, saved, scan_path, monkeypatch):
-    hands.viewer.layers.clear()
+def test_a_moved_scan_is_asked_for(hands, stored, scan_path, monkeypatch):
     moved = scan_path.rename(scan_path.with_name("renamed.tif"))
     monkeypatch.setattr(dialogs, "ask_for_scan", lambda *_: [])
-    hands.viewer.open(saved, plugin=None)
+    hands.viewer.open(stored, plugin=None)
     assert "no longer at" in hands.message
     monkeypatch.setattr(dialogs, "ask_for_scan", lambda *_: [moved])
-    hands.viewer.open(saved, plugin=None)
+    hands.viewer.open(stored, plugin=None)
     assert hands.document.scan.paths == (str(moved),)
     assert "changed" not in hands.message
 
 
-def test_a_changed_scan_is_reported_and_no_stroke_moves(hands, saved, scan_path):
-    strokes = hands.document.strokes
-    hands.viewer.layers.clear()
+def test_a_changed_scan_is_reported_and_no_stroke_moves(hands, stored, scan_path):
+    strokes = ns.read_document(stored).strokes
     tifffile.imwrite(scan_path, page_image()[::-1])
-    open_files(hands.workspace, [saved])
+    open_files(hands.workspace, [stored])
     hands.settle()
     assert "scan has changed" in hands.message
     assert hands.document.strokes == strokes
