@@ -20,6 +20,12 @@ def choose(chooser, text):
     chooser.activated.emit(chooser.currentIndex())
 
 
+def colours_at(hands, *positions):
+    shot = hands.viewer.screenshot(flash=False)
+    points = (hands.on_canvas(at) * (shot.shape[1] / hands.canvas.width()) for at in positions)
+    return np.array([shot[point.y(), point.x()] for point in points])
+
+
 @pytest.fixture
 def panel_on(make_session, qtbot):
     def make(scan):
@@ -37,8 +43,11 @@ def test_views_cover_the_object_change_nothing_and_go_with_the_scan(hands, sampl
     session, panel = hands.session, hands.controls.findChild(BandsPanel).views
     scan, document, hand = session.scan, hands.document, hands.viewer.layers.selection.active
     count = len(hands.viewer.layers)
+    middle, corner = document.rim.window.centre.astype(int), (3, 3)
+    plain = colours_at(hands, middle, corner)
     choose(panel.kind, STRETCH)
     hands.settle()
+    assert (colours_at(hands, middle, corner) == plain).all(axis=1).tolist() == [False, True]
     on_object = document.rim.mask(Window.whole(scan.shape))
     np.testing.assert_array_equal(session.band_view.data[..., 3] > 0, on_object)
     panel.in_view.click()
@@ -95,6 +104,18 @@ def test_a_grey_scan_says_why_not_and_the_tab_follows_when_it_gains_bands(sample
     choose(bands.views.kind, STRETCH)
     settle(session)
     assert session.band_view.rgb
+
+
+def test_only_the_region_in_view_goes_ahead_of_a_slow_search(sample, panel_on, settle):
+    session, bands = panel_on(sample.scan)
+    session.search = "slow"
+    choose(bands.views.kind, LOCAL)
+    assert (session.jobs.idle, bands.views.kind.currentText()) == (True, LOCAL)
+    bands.views.in_view.click()
+    settle(session)
+    assert session.band_view.visible
+    session.viewer.layers.remove(session.band_view)
+    assert bands.views.kind.currentText() == PLAIN
 
 
 @pytest.mark.parametrize("by_button", [True, False])

@@ -65,7 +65,7 @@ class ViewsPanel(QWidget):
             button.clicked.connect(self._choose)
         self.component.setMinimum(1)
         self.component.valueChanged.connect(self._choose)
-        session.viewer.layers.events.removed.connect(self._name_what_is_shown)
+        session.viewer.layers.events.removed.connect(self._on_removed)
         session.jobs.changed.connect(self._on_jobs)
         session.changed.connect(self._follow_session)
         self._offer_bands()
@@ -101,7 +101,7 @@ class ViewsPanel(QWidget):
         self._is_awaited = self.kind.currentText() != PLAIN
         self._show_controls()
         if self._is_awaited:
-            session.when_ready(self._make)
+            session.when_ready(self._make) if self._waits_for_object() else self._make()
             return
         if session.jobs.is_running(MIXING):
             session.jobs.run(MIXING, lambda: None, lambda _: None, quiet=True)  # cancels it
@@ -112,6 +112,11 @@ class ViewsPanel(QWidget):
             layers.selection = selected
             session.say("Showing the scan as it is.")
         session.band_view = self._layer = None
+
+    def _waits_for_object(self) -> bool:
+        """The search of a huge scan takes minutes, which a region in view need not wait out."""
+        search = self._session.search
+        return search == "quick" or (search == "slow" and not self.in_view.isChecked())
 
     def _make(self) -> None:
         session, kind, number = self._session, self.kind.currentText(), self.component.value()
@@ -143,9 +148,13 @@ class ViewsPanel(QWidget):
 
     def _on_jobs(self) -> None:
         """The view has come, or failed, or been cancelled."""
-        session = self._session
-        if self._is_awaited and session.search is None and not session.jobs.is_running(MIXING):
+        is_on_its_way = self._waits_for_object() or self._session.jobs.is_running(MIXING)
+        if self._is_awaited and not is_on_its_way:
             self._is_awaited = False
+            self._name_what_is_shown()
+
+    def _on_removed(self, event: Any) -> None:
+        if event.value is self._layer:
             self._name_what_is_shown()
 
     def _name_what_is_shown(self, _event: Any = None) -> None:
