@@ -94,9 +94,9 @@ def test_a_fit_reads_a_bounded_sample_once_and_then_only_its_surroundings(method
     image[2000:2100, 2000:2100] = draw(SHAPE, [HAIRPIN], 4)
     areas, read = [], Scan.read
 
-    def counted(scan, window, bands=None):
+    def counted(scan, window, *more):
         areas.append(np.prod(window.shape))
-        return read(scan, window, bands)
+        return read(scan, window, *more)
 
     monkeypatch.setattr(Scan, "read", counted)
     scan = as_scan(image)
