@@ -34,6 +34,7 @@ folder = Path(sys.argv[1])
 recovery.recovery_folder = lambda: folder / "recovery"
 workspace.warm_up = lambda: None  # most of what it loads is not used here
 hands = Hands(napari.Viewer())
+hands.canvas.setUpdatesEnabled(sys.argv[2] == "close")  # OpenGL has a say only in closing
 launch.open_in(hands.viewer, folder / "sherd.tif")
 hands.click(*BAR)
 hands.press("Q")
