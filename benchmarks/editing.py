@@ -2,10 +2,11 @@
 
 Run ``python benchmarks/editing.py``, under ``xvfb-run -a`` where there is no display. It opens a
 real napari window on a 48-megapixel scan tiled from the synthetic ostracon, and sends it real
-mouse and key events. The clock runs from the release, move or key until the new outline is in its
-layer; for opening, until all outlines are. The longest stall is that of the event loop, from
-opening until after the last autosave, so it shows any work that was only put off. The canvas is
-kept from painting meanwhile, because that time depends on the graphics card.
+mouse and key events: it clicks new strokes, takes old ones in hand, and drags nodes of both. The
+clock runs from the release, move or key until the new outline is in a layer on view; for opening,
+until all outlines are. The longest stall is that of the event loop, from the end of opening until
+the large layers have caught up and the work is autosaved, so it shows what was only put off. The
+canvas is kept from painting meanwhile, because that time depends on the graphics card.
 """
 
 import json

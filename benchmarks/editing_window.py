@@ -17,8 +17,8 @@ from statistics import median
 import napari
 import numpy as np
 import tifffile
-from qtpy.QtCore import QEvent, QEventLoop, Qt, QTimer
-from qtpy.QtGui import QKeyEvent
+from qtpy.QtCore import QEvent, QEventLoop, QPointF, Qt, QTimer
+from qtpy.QtGui import QKeyEvent, QMouseEvent
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 from vispy.scene import SceneCanvas
@@ -80,7 +80,7 @@ def until(is_done, send):
 def until_outlined(hands, send):
     """Until the layer holds the fit of the nodes that the event changed."""
     session, before = hands.session, hands.session.stroke
-    return until(lambda: session.stroke is not before and session.stroke.fit is not None, send)
+    return until(lambda: session.stroke not in (before, None) and session.stroke.fit, send)
 
 
 class Pulse:
@@ -106,13 +106,16 @@ class Pulse:
 
 
 def click_a_stroke(hands, points):
-    # Without Shift, ink that the last stroke missed would be added to it.
-    QTest.mouseClick(hands.canvas, LEFT, SHIFT, hands.on_canvas(points[0]))
-    for point in map(hands.on_canvas, points[1:]):
-        wait(PACE)
-        QTest.mousePress(hands.canvas, LEFT, PLAIN, point)
+    canvas, none = hands.canvas, Qt.MouseButton.NoButton
+    for number, point in enumerate(map(hands.on_canvas, points)):
+        held = PLAIN if number else SHIFT  # or ink that the last stroke missed would be added to it
+        place = QPointF(point)
+        move = QMouseEvent(QEvent.Type.MouseMove, place, place, none, none, held)
+        QApplication.sendEvent(canvas, move)
+        wait(PACE if number else 4 * PACE)
+        QTest.mousePress(canvas, LEFT, held, point)
         wait(20)
-        yield until_outlined(hands, partial(QTest.mouseRelease, hands.canvas, LEFT, PLAIN, point))
+        yield until_outlined(hands, partial(QTest.mouseRelease, canvas, LEFT, held, point))
 
 
 def drag_a_node(hands, position):
@@ -142,7 +145,7 @@ def look_at(hands, points, pulse):
     with pulse.paused():
         hands.viewer.scene.camera.center, hands.viewer.scene.camera.zoom = points.mean(axis=0), 4
         hands.canvas.grabFramebuffer()
-    wait(4 * PACE)
+    wait(PACE)
 
 
 def outlined_strokes(hands):
@@ -179,6 +182,7 @@ def measure(hands, path, strokes):
         "drag, median": median(drags),
         "drag, slowest": max(drags),
         "ending a stroke, median": median(endings),
+        "ending a stroke, slowest": max(endings),
         "taking a stroke in hand, median": median(takings),
         "longest stall of the window": max(pulse.gaps),
         "opening": opened,

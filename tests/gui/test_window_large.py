@@ -12,7 +12,7 @@ def hands(started, monkeypatch):
     """Two strokes, which count as many. No pause is long enough."""
     started.draw(BAR)
     started.draw(BROKEN)
-    monkeypatch.setattr(overlays, "_MANY", 0)
+    monkeypatch.setattr(overlays, "MANY", 0)
     monkeypatch.setattr(overlays, "_PAUSE", 10**6)
     yield started
     started.editor.overlays.catch_up()

@@ -18,6 +18,7 @@ from napari_stroke.scan.planes import Bands
 from napari_stroke.scan.scan import Scan
 
 ADVISERS = 31  # the nearest strokes, which have a say in a stroke's pen
+_MORE_ADVISERS = 9  # a stroke that grows from a place comes near to others
 _BLIND_RADIUS = 4.0  # px, for a first stroke that lies wholly off the object
 _BROAD_BLOT, _PALE_BLOT = 2.5, 0.7  # times the radius and the contrast of the strokes nearby
 _MOST_REMEMBERED = 20_000
@@ -58,6 +59,11 @@ class Neighbourhood:
         """The other strokes whose nodes' bounds come within `distance` pixels of this one's."""
         found = self._strokes.within(Window.around(stroke.points, distance))
         return [other for other in found if other.id != stroke.id]
+
+    def unsurveyed_near(self, place: tuple[float, float]) -> list[Stroke]:
+        """The strokes that a stroke at this (row, column) would have to survey first."""
+        near = self._strokes.nearest([*place, *place], ADVISERS + _MORE_ADVISERS)
+        return [stroke for stroke in near if self._key(stroke) not in self._remembered]
 
     def survey(self, stroke: Stroke) -> Survey:
         return self._look(stroke).survey
@@ -104,17 +110,14 @@ class Neighbourhood:
 
     def _look(self, stroke: Stroke) -> _Look:
         if stroke.id not in self.surveyed:
-            radius = self.given_radius(stroke)
-            key = (
-                stroke.points.tobytes(),
-                self._bands.chosen,
-                self._bands.rim,
-                radius,
-            )
-            if key not in self._remembered:
-                self._remembered[key] = _look_under(self._bands, stroke, radius)
+            if (key := self._key(stroke)) not in self._remembered:
+                self._remembered[key] = _look_under(self._bands, stroke, self.given_radius(stroke))
             self.surveyed[stroke.id] = self._remembered[key]
         return self.surveyed[stroke.id]
+
+    def _key(self, stroke: Stroke) -> object:
+        bands = self._bands
+        return stroke.points.tobytes(), bands.chosen, bands.rim, self.given_radius(stroke)
 
 
 class Neighbourhoods(dict[Settings, tuple[Bands, Neighbourhood]]):

@@ -8,10 +8,11 @@ from qtpy.QtCore import QObject, QTimer, Signal
 from napari_stroke.gui.canvas.layers.layer_view import LayerView, Shown, Strokes
 from napari_stroke.gui.canvas.layers.letters import LetterView
 from napari_stroke.gui.canvas.layers.nodes import HandNodeView, NodeView
-from napari_stroke.gui.canvas.layers.outlines import HandOutlineView, OutlineView
+from napari_stroke.gui.canvas.layers.outlines import MANY, HandOutlineView, OutlineView
 from napari_stroke.gui.canvas.layers.pictures import FacsimileView, LabelView
 from napari_stroke.gui.canvas.pointer import Pointer
 from napari_stroke.gui.canvas.scan_layers import add_scan_layers
+from napari_stroke.gui.state.scout import Scout
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.text.layer import LineView
 from napari_stroke.model import Character, Floats, Stroke
@@ -27,9 +28,8 @@ _VIEWS = (
     HandOutlineView,
     HandNodeView,
 )
-# napari takes tens of milliseconds over any change to the layers of more strokes than this. They
-# catch up when the user pauses, and until then new outlines stay in the layer of that in hand.
-_MANY = 200
+# The layers of `MANY` strokes catch up when the user pauses. Until then, new outlines stay in the
+# layer of the one in hand.
 _PAUSE, _BREATH = 1000, 50  # ms before the first layer catches up, and before each of the others
 _View = TypeVar("_View", bound=LayerView)
 
@@ -44,6 +44,7 @@ class Overlays(QObject):
         self.session = session
         self.views: list[LayerView] = []
         self._pointer = Pointer(session, self._take_over)
+        self._scout = Scout(session)
         self._hidden: list[Layer] = []
         self._withdrawn: list[tuple[type[LayerView], bool]] = []
         self._shape = session.shape
@@ -55,7 +56,7 @@ class Overlays(QObject):
         self._behind: list[LayerView] = []
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._on_pause)
-        session.viewer.cursor.events.position.connect(self._put_off)
+        session.viewer.cursor.events.position.connect(self._on_cursor)
         session.viewer.layers.selection.events.changed.connect(self._on_selection)
         session.changed.connect(self._draw)
         session.tool_changed.connect(self._on_tool)
@@ -165,7 +166,7 @@ class Overlays(QObject):
         layers = self.session.viewer.layers
         self.session.changed.disconnect(self._draw)
         self._behind.clear()
-        self.session.viewer.cursor.events.position.disconnect(self._put_off)
+        self.session.viewer.cursor.events.position.disconnect(self._on_cursor)
         layers.selection.events.changed.disconnect(self._on_selection)
         for layer in self.layers:
             if layer in layers:  # the removal of the last one may be what is closing the scan
@@ -250,7 +251,7 @@ class Overlays(QObject):
     def _draw_resting(self, view: LayerView, in_hand: Strokes) -> None:
         hand = self.view(HandOutlineView)
         is_selected = view.layer in self.session.viewer.layers.selection
-        may_wait = len(self._resting) > _MANY and not is_selected
+        may_wait = len(self._resting) > MANY and not is_selected
         if may_wait and not view.layer.visible:
             pass
         elif may_wait and isinstance(view, OutlineView) and hand and hand.layer.visible:
@@ -273,7 +274,12 @@ class Overlays(QObject):
         if hand := self.view(HandOutlineView):
             hand.refresh()
 
-    def _put_off(self, _event: Any = None) -> None:
+    def _on_cursor(self, event: Any) -> None:
+        self._put_off()
+        if self.takes_clicks:
+            self._scout.expect_click(event.value)
+
+    def _put_off(self) -> None:
         if self._behind:
             self._pause.start(_PAUSE)
 

@@ -1,18 +1,20 @@
 """Finding the object in the background, and the strokes that a change of its rim bears on."""
 
 import threading
-from collections.abc import Generator
+from collections import defaultdict
+from collections.abc import Generator, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import shapely
 from qtpy.QtCore import QObject
 
 from napari_stroke.gui.state.session import Session
 from napari_stroke.ink.object.finder import QUICK_PIXELS, find_object
 from napari_stroke.ink.object.overview import pixels_to_read
-from napari_stroke.model import Rim, Spline, Stroke, Window
+from napari_stroke.model import Rim, Spline, Stroke
 from napari_stroke.model.object_edits import set_found_object
 from napari_stroke.scan.scan import Scan
 
@@ -33,22 +35,33 @@ class ObjectSearch(QObject):
         self._before = session.document
         # By the id of a spline, the rim that it was fitted within, if that has changed since.
         self._fitted_within: dict[int, tuple[Spline, Rim | None]] = {}
+        self._judged: tuple[Rim | None, dict[int, bool]] = None, {}  # for a rim, by the same ids
         session.changed.connect(self._on_change)
         self._on_change()
 
     @property
     def affected(self) -> list[Stroke]:
         """The strokes at which the rim has changed since they were fitted."""
-        document, found = self._session.document, []
-        for stroke in document.strokes if self._fitted_within else ():
-            known = self._fitted_within.get(id(stroke.fit.spline)) if stroke.fit else None
-            if known and known[1] != document.rim and _differ_at(stroke, known[1], document.rim):
-                found.append(stroke)
-        return found
+        document, within = self._session.document, self._fitted_within
+        if not within:
+            return []
+        if self._judged[0] is not document.rim:
+            self._judged = document.rim, {}
+        judged = self._judged[1]
+        keyed = [(id(s.fit.spline), s) for s in document.strokes if s.fit]
+        by_rim: dict[Rim | None, list[tuple[int, Stroke]]] = defaultdict(list)
+        for key, stroke in keyed:
+            if key in within and key not in judged:
+                by_rim[within[key][1]].append((key, stroke))
+        for then, pairs in by_rim.items():
+            keys, strokes = zip(*pairs, strict=True)
+            judged |= zip(keys, _differ_at(strokes, then, document.rim), strict=True)
+        return [stroke for key, stroke in keyed if judged.get(key)]
 
     def forget(self) -> None:
         """Take every stroke as fitted within the present rim."""
         self._fitted_within.clear()
+        self._judged = None, {}
 
     def _on_change(self) -> None:
         session, document = self._session, self._session.document
@@ -101,11 +114,18 @@ def _find_apart(scan: Scan) -> Generator[float, None, Rim | None]:
     return result.result()
 
 
-def _differ_at(stroke: Stroke, first: Rim | None, second: Rim | None) -> bool:
-    discs = stroke.discs(2)
-    window = Window.around(discs[:, :2], _SURROUNDINGS * discs[:, 2].max())
-    if all(rim is None or rim.holds(window) for rim in (first, second)):
-        return False
-    box = Rim.of_window(window)
-    then, now = ((box & rim if rim else box).geometry for rim in (first, second))
-    return bool((then ^ now).area >= 1)
+def _differ_at(strokes: Sequence[Stroke], first: Rim | None, second: Rim | None) -> list[bool]:
+    """Whether the two rims differ by a pixel or more round each stroke."""
+    if first == second:
+        return [False] * len(strokes)
+    windows = np.array([stroke.window for stroke in strokes]) - 0.5
+    radii = np.array([s.fit.spline.control[:, 2].max() if s.fit else 0 for s in strokes])
+    margins = (_SURROUNDINGS - 1) * radii[:, None]  # a stroke's window has one radius already
+    boxes = shapely.box(*(windows + margins * [-1, -1, 1, 1]).T)
+    everywhere = shapely.box(*shapely.total_bounds(boxes))
+    then, now = (rim.geometry if rim else everywhere for rim in (first, second))
+    shapely.prepare(change := then ^ now)
+    differs = shapely.contains(change, boxes)
+    partly = shapely.intersects(change, boxes) & ~differs
+    differs[partly] = shapely.area(shapely.intersection(change, boxes[partly])) >= 1
+    return list(differs.tolist())

@@ -11,9 +11,12 @@ from napari_stroke.gui.state.commands import redo, undo
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.text.field import LineField
 from napari_stroke.model import Document
+from napari_stroke.model.edits import changed_characters
 from napari_stroke.model.text.info import Side
 from napari_stroke.model.undo import Selection
 from napari_stroke.render.lines import Line, lines_of
+
+_FOUND_AT_ONCE = 150  # characters
 
 
 class LineFields(QWidget):
@@ -53,6 +56,15 @@ class LineFields(QWidget):
     @property
     def is_typing(self) -> bool:
         return any(field.hasFocus() for field in self.fields)
+
+    @property
+    def is_far_behind(self) -> bool:
+        """Whether nodes have changed among so many that finding the lines would be felt."""
+        shown, now = self._document, self._session.document
+        if shown is None or len(now.characters) <= _FOUND_AT_ONCE:
+            return False
+        gone, new = changed_characters(shown.characters, now.characters)
+        return [c.points.tobytes() for c in gone] != [c.points.tobytes() for c in new]
 
     def follow(self) -> None:
         """Show the session's document and selection."""

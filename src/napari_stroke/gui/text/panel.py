@@ -1,5 +1,6 @@
 """The Text tab."""
 
+from collections.abc import Callable
 from functools import partial
 
 from qtpy.QtCore import Qt
@@ -19,6 +20,7 @@ from napari_stroke.gui.controls import (
     scrolling,
 )
 from napari_stroke.gui.state.editor import Editor
+from napari_stroke.gui.state.redrawing import Redrawing
 from napari_stroke.gui.text import commands
 from napari_stroke.gui.text.field import LineField
 from napari_stroke.gui.text.fields import LineFields
@@ -26,6 +28,7 @@ from napari_stroke.gui.text.layer import LineView
 from napari_stroke.gui.text.tools import AskForCharacters
 from napari_stroke.model.text import edits
 from napari_stroke.model.text.leiden import UNREAD
+from napari_stroke.render.lines import lines_of
 
 _DIRECTIONS = {
     None: "Direction: by script",
@@ -51,6 +54,7 @@ class TextPanel(QWidget):
         self.codes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.codes.clicked.connect(self._on_codes)
         self.lines = LineFields(session)
+        self._finding = Redrawing(session, self._find_lines, self._on_lines_found)
         self._area = scrolling(self.lines)
         self._area.setMinimumHeight(70)
         self.status = plain_label()
@@ -105,8 +109,20 @@ class TextPanel(QWidget):
             self.direction.setCurrentIndex(list(_DIRECTIONS).index(text.direction))
             self.codes.setChecked(text.codes)
             # The lines wait for a stroke that is being clicked, lest they jump about.
-            if not (self._session.stroke and self._session.selection.drawing):
+            if self._session.stroke and self._session.selection.drawing:
+                self._finding.stop()
+            elif self.lines.is_far_behind:
+                self._finding.ask()
+            else:
                 self.lines.follow()
+
+    def _find_lines(self) -> Callable[[], object]:
+        """They are remembered, so that the fields can then follow without a wait."""
+        return partial(lines_of, self._session.document)
+
+    def _on_lines_found(self, _lines: object) -> None:
+        if self.isVisible() and not (self._session.stroke and self._session.selection.drawing):
+            self.lines.follow()
 
     def _show_state(self) -> None:
         current, fields = self.lines.current, self.lines.fields

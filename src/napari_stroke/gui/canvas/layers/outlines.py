@@ -24,8 +24,9 @@ from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Area, Floats, Rim, Stroke, Window
 
 _STALE = Window(0, 0, 0, 0)  # unlike whatever box is drawn next
+MANY = 200  # strokes; napari takes tens of milliseconds over any change to a layer of more
 _MOST_WIDENED = 500  # strokes; more would take seconds to redraw after a zoom
-_MOST_WAITING = 12  # strokes; each adds to the time of every click
+_MOST_WAITING = 8  # strokes; each adds to the time of every click
 _ZOOM_PAUSE_MS = 250
 _RIM = 0  # in place of the id of a stroke or a character
 
@@ -37,6 +38,7 @@ class OutlineView(LayerView):
 
     def make_layer(self) -> Shapes:
         self._drawn: Strokes = {}
+        self._paths: dict[int, list[Path]] = {}
         self._in_hand: Strokes = {}
         self._rim: Rim | None = None
         self._marks = PlateMarks()
@@ -53,14 +55,19 @@ class OutlineView(LayerView):
 
     def _on_zoom(self, _event: object) -> None:
         self._after_zoom.start()
-        if (self._rim or any(self._marks)) and self._rim_width != self._fine_width():
-            self._rim, self._marks = None, PlateMarks()
+        if len(self._drawn) <= MANY and self._forget_misfit_marks():
             self.draw(self._drawn)
 
     def _widen(self) -> None:
-        is_shown = self.layer in self.session.viewer.layers
-        if is_shown and self._least_width != self._least_for(self._drawn):
+        if self.layer in self.session.viewer.layers:
+            self._forget_misfit_marks()
             self.draw(self._drawn)
+
+    def _forget_misfit_marks(self) -> bool:
+        """The rim and the damage are drawn again when their lines are too fine or too broad."""
+        if misfit := bool(self._rim or any(self._marks)) and self._rim_width != self._fine_width():
+            self._rim, self._marks = None, PlateMarks()
+        return misfit
 
     def _least_for(self, strokes: Strokes) -> float:
         """Seen from afar, an outline that is in proportion to its pen would vanish."""
@@ -99,11 +106,13 @@ class OutlineView(LayerView):
         if _is_in_3d(self.session):
             return
         stale = differing(self._drawn, strokes, _look)
+        for stroke_id in stale:
+            self._paths.pop(stroke_id, None)
+        coarse = len(strokes) > _MOST_WIDENED
+        self._paths |= {i: stroke_paths(strokes[i], coarse=coarse) for i in stale if i in strokes}
         if (least := self._least_for(strokes)) != self._least_width:
             self._least_width, stale = least, stale | strokes.keys()
-        new = [
-            (i, path) for i in sorted(stale & strokes.keys()) for path in stroke_paths(strokes[i])
-        ]
+        new = [(i, path) for i in sorted(stale) for path in self._paths.get(i, ())]
         if least:
             new = [(i, path._replace(width=max(path.width, least))) for i, path in new]
         rim, marks = self.session.document.rim, PlateMarks.of(self.session.document)

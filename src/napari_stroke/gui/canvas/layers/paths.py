@@ -42,14 +42,17 @@ def outline_colour(status: Status) -> str:
     return _COLOURS.get(status, SEEN_COLOUR)
 
 
-def stroke_paths(shown: Shown, *, skeleton: bool = False) -> list[Path]:
-    """A stroke's outline, a pattern where it is not seen, and a line along the user's verdicts."""
+def stroke_paths(shown: Shown, *, skeleton: bool = False, coarse: bool = False) -> list[Path]:
+    """A stroke's outline, a pattern where it is not seen, and a line along the user's verdicts.
+
+    A `coarse` outline has a third fewer points, and is off by less than half its line's width.
+    """
     stroke, colour = shown.stroke, outline_colour(shown.status)
     if (fit := stroke.fit) is None:
         return drawable([Path("nodes", stroke.points, colour, 0.5)])
     radius = max(float(fit.spline.control[:, 2].mean()), 0.5)
     width = 0.1 * 1.3 ** round(np.log(radius + 1) / np.log(1.3))  # in steps: restyling is slow
-    tolerance = max(0.15, 0.03 * radius)
+    tolerance = max(0.15, 0.03 * radius) * (2 if coarse else 1)
     if shown.shape == "pen":
         parts = [outline(fit.spline, tolerance)]
     else:
