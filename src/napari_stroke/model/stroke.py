@@ -137,7 +137,8 @@ class Stroke:
     def ink_window(self) -> Window:
         """A window that holds the stroke in either shape."""
         areas = (self.fit.edge if self.fit else None, self.brushed)
-        return Window.holding([self.window, *(area.window for area in areas if area)])
+        others = [area.window for area in areas if area]
+        return Window.holding([self.window, *others]) if others else self.window
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:

@@ -4,6 +4,8 @@ All are open paths and none is a polygon: napari fills a polygon's holes, and a 
 end the process.
 """
 
+import math
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -50,8 +52,8 @@ def stroke_paths(shown: Shown, *, skeleton: bool = False, coarse: bool = False) 
     stroke, colour = shown.stroke, outline_colour(shown.status)
     if (fit := stroke.fit) is None:
         return drawable([Path("nodes", stroke.points, colour, 0.5)])
-    radius = max(float(fit.spline.control[:, 2].mean()), 0.5)
-    width = 0.1 * 1.3 ** round(np.log(radius + 1) / np.log(1.3))  # in steps: restyling is slow
+    radius = max(fmean(fit.spline.control[:, 2].tolist()), 0.5)
+    width = 0.1 * 1.3 ** round(math.log(radius + 1, 1.3))  # in steps: restyling is slow
     tolerance = max(0.15, 0.03 * radius) * (2 if coarse else 1)
     if shown.shape == "pen":
         parts = [outline(fit.spline, tolerance)]
@@ -66,7 +68,9 @@ def stroke_paths(shown: Shown, *, skeleton: bool = False, coarse: bool = False) 
         paths.append(Path("skeleton", discs[:, :2], colour, 0.5 * width))
     lengths = arc_lengths(discs)
     for stretch in stroke.stretches if shown.status != "rejected" else ():
-        first, last = np.interp(stretch[:2], t, lengths)
+        if stretch.verdict == "seen" and not stretch.declared:
+            continue
+        first, last = np.interp(stretch[:2], t, lengths).tolist()
         if stretch.verdict != "seen":
             tint, reach, weight = _PATTERNS[stretch.verdict]
             hatching = _hatching(discs, lengths, (first, last), radius, reach)
@@ -131,7 +135,7 @@ def drawable(paths: list[Path]) -> list[Path]:
     kept = []
     for path in paths:
         rounded = path.points.astype(np.float32)
-        moves = (rounded[1:] != rounded[:-1]).any(axis=1)
+        moves = (rounded[1:, 0] != rounded[:-1, 0]) | (rounded[1:, 1] != rounded[:-1, 1])
         if len(moves) and moves.all():
             kept.append(path)
         elif moves.any():
