@@ -128,6 +128,7 @@ class Dock(QWidget):
         # The dock may be floating.
         self.workspace.window = window = self.window().parentWidget() or self.window()
         window.installEventFilter(self._guard)
+        self._keyboard.watch(window)  # it gets the keys while no widget has the focus
         if canvas := self.workspace.canvas:
             canvas.installEventFilter(self._devices)
             self._keyboard.watch(canvas)
