@@ -31,7 +31,7 @@ from tests.gui.hands import CONTROL, LEFT, PLAIN, SHIFT, Hands
 STATE = "napari_stroke.gui" if "released" in sys.argv else "napari_stroke.gui.state"
 recovery, opening = (import_module(f"{STATE}.{name}") for name in ("recovery", "opening"))
 
-SHAPE, STROKES, TRIALS = (6000, 8000), 2000, 8
+SHAPE, STROKES, TRIALS = (6000, 8000), 2000, 6
 PACE = 100  # ms between one answer and the next click
 
 
