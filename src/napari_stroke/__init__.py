@@ -13,6 +13,7 @@ __all__ = [
     "PaperSettings",
     "Stroke",
     "StrokeError",
+    "align",
     "character_distance",
     "export",
     "fit_history",
@@ -20,6 +21,7 @@ __all__ = [
     "read_nodes",
     "read_scan",
     "restore",
+    "scan_of",
     "suggest",
     "write_document",
 ]
@@ -32,6 +34,7 @@ _MODULES = {
     "PaperSettings": "model",
     "Stroke": "model",
     "StrokeError": "errors",
+    "align": "io.document.carrying_over",
     "character_distance": "render.distance",
     "export": "io.exports.export",
     "fit_history": "fit",
@@ -39,6 +42,7 @@ _MODULES = {
     "read_nodes": "io.nodes.nodes_csv",
     "read_scan": "io.scans.scan_file",
     "restore": "restoration",
+    "scan_of": "io.document.photographs",
     "suggest": "suggestions.characters",
     "write_document": "io.document.document_file",
 }
@@ -46,7 +50,9 @@ _MODULES = {
 if TYPE_CHECKING:
     from napari_stroke.errors import StrokeError
     from napari_stroke.fit import fit_history
+    from napari_stroke.io.document.carrying_over import align
     from napari_stroke.io.document.document_file import read_document, write_document
+    from napari_stroke.io.document.photographs import scan_of
     from napari_stroke.io.exports.export import export
     from napari_stroke.io.nodes.nodes_csv import read_nodes
     from napari_stroke.io.scans.scan_file import read_scan

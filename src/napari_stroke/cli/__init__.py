@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
+from napari_stroke.cli.align import align_command
 from napari_stroke.cli.bands import bands_command
 from napari_stroke.cli.batch import batch_command
 from napari_stroke.cli.compare import compare_command
@@ -28,6 +29,7 @@ app = typer.Typer(
 app.command("restore")(restore_command)
 app.command("batch")(batch_command)
 app.command("suggest")(suggest_command)
+app.command("align")(align_command)
 app.command("bands")(bands_command)
 app.command("export")(export_command)
 app.command("compare")(compare_command)

@@ -58,9 +58,7 @@ def export_command(
         str | None,
         typer.Option("--band", metavar="BAND", help="The band to show, counted from 1 or by name."),
     ] = None,
-    image: Annotated[
-        Path | None, typer.Option("--scan", metavar="IMAGE", help="The scan, if it has moved.")
-    ] = None,
+    image: options.ScanOption = None,
     pixel_size: options.PixelSizeOption = None,
     y_up: Annotated[bool, typer.Option("--y-up", help="Negate y in GeoJSON, for QGIS.")] = False,
     shape: options.ShapeOption = options.ShapeName.pen,
@@ -80,6 +78,10 @@ def export_command(
     monochrome: Annotated[
         bool | None, typer.Option("--monochrome/--colour", help="Print a plate's red ink grey.")
     ] = None,
+    photograph: Annotated[
+        str | None,
+        typer.Option("--photograph", metavar="NAME", help="Show this photograph, not the scan."),
+    ] = None,
 ) -> None:
     """Export a facsimile, a plate, a label image, a table, a letter chart or the text.
 
@@ -88,6 +90,7 @@ def export_command(
     text and .xml EpiDoc. For crops, FILE is a new folder.
     """
     from napari_stroke.io.document.document_file import read_document
+    from napari_stroke.io.document.photographs import photograph_index, photograph_on_scan
     from napari_stroke.io.document.scan_reference import open_scan
     from napari_stroke.io.exports.export import export
     from napari_stroke.io.exports.kinds import OPTIONS, Kind
@@ -102,7 +105,11 @@ def export_command(
     chosen_kind = cast(Kind | None, kind)  # `export` checks it
     chosen_band = None if band is None else 0  # which `export` refuses if it shows no photograph
     if band is not None and chosen_kind and "band" in OPTIONS.get(chosen_kind, ()):
-        chosen_band, *more = options.chosen_bands(band, scan or open_scan(documents[0])) or ()
+        if photograph is None:
+            shown = scan or open_scan(documents[0])
+        else:
+            shown = photograph_on_scan(documents[0], photograph_index(documents[0], photograph))
+        chosen_band, *more = options.chosen_bands(band, shown) or ()
         if more:
             raise StrokeError(f"A photograph shows one band, but '{band}' names several. Give one.")
     export(
@@ -121,5 +128,6 @@ def export_command(
         legend=legend,
         inferred=inferred.value if inferred else None,
         monochrome=monochrome,
+        photograph=photograph,
     )
     print(one_line(f"Exported {file}"))

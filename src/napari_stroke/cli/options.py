@@ -38,6 +38,9 @@ NodesArgument = Annotated[
 OutOption = Annotated[
     Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")
 ]
+ScanOption = Annotated[
+    Path | None, typer.Option("--scan", metavar="IMAGE", help="The scan, if it has moved.")
+]
 MethodOption = Annotated[MethodName, typer.Option("--method", help="How strokes are fitted.")]
 ShapeOption = Annotated[
     ShapeName, typer.Option("--shape", help="Draw the pen's discs, or follow the ink's own edge.")

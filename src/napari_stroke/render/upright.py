@@ -101,6 +101,17 @@ def rotation_matrix(degrees: float) -> Floats:
     return np.array([[cos, -sin], [sin, cos]]).round(15) + 0.0
 
 
+def turn_of(matrix: Floats) -> float:
+    """The anticlockwise turn in a transform, in degrees, apart from any mirroring."""
+    (a, b), (c, d) = matrix[:2, :2] * [1, math.copysign(1, np.linalg.det(matrix[:2, :2]))]
+    return math.degrees(math.atan2(c - b, a + d))
+
+
+def is_mirrored(scan: ScanInfo) -> bool:
+    """Whether the stored grid is a mirror image of what is looked at."""
+    return bool(np.linalg.det(_turn(scan)) < 0)
+
+
 def _turn(scan: ScanInfo) -> Floats:
     *reversals, swap = _TURNS[scan.orientation]
     flips = np.diag([-1.0 if reverse else 1.0 for reverse in reversals])

@@ -3,7 +3,9 @@
 import itertools
 import re
 from collections.abc import Sequence
+from typing import TypeVar
 
+_Band = TypeVar("_Band")
 RGB_NAMES = ("red", "green", "blue")
 
 _NANOMETRES = re.compile(
@@ -102,3 +104,9 @@ def _is_spectrum(values: Sequence[float]) -> bool:
     is_wide = values[-1] - values[0] >= 60
     gaps = [high - low for low, high in itertools.pairwise(values)]
     return values[0] < 1800 and (is_round or is_wide) and 2 * sum(g >= 5 for g in gaps) > len(gaps)
+
+
+def spread_over(bands: Sequence[_Band], most: int) -> list[_Band]:
+    """Up to `most` of them, from the middles of equal parts: the very ends are often mere noise."""
+    count = min(len(bands), most)
+    return [bands[int((part + 0.5) * len(bands) / count)] for part in range(count)]

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 import napari_stroke as ns
 from napari_stroke.ink.band_ranking import rank_bands, sample_ink
-from napari_stroke.render.photograph import Photograph
+from napari_stroke.render.scan_picture import ScanPicture
 from napari_stroke.scan.scan import as_scan
 from tests.io.scans.sherd import BANDS, INK, NODES, TRACING, values
 
@@ -96,7 +96,7 @@ def test_a_tracing_is_not_the_best_band_and_is_in_no_picture():
     plain, traced = as_scan(list(BANDS)), as_scan([255 * TRACING, *BANDS])
     document = ns.restore(traced, NODES)
     assert rank_bands(traced, sample_ink(traced, document))[-1].band == 0
-    assert Photograph(traced, document).whole() == Photograph(plain, document).whole()
+    assert ScanPicture(traced, document).whole() == ScanPicture(plain, document).whole()
 
 
 def test_a_tracing_lends_the_bands_neither_its_transparency_nor_its_resolution(folder):

@@ -15,7 +15,7 @@ from napari_stroke.io.exports.png import save_png
 from napari_stroke.io.exports.tables import Cell, write_table
 from napari_stroke.io.file_names import FileNames
 from napari_stroke.model import Character, Document, ScanInfo, Shape, Window
-from napari_stroke.render.photograph import Photograph
+from napari_stroke.render.scan_picture import ScanPicture
 from napari_stroke.render.upright import upright_character, upright_pixels, upright_shape
 
 _MARGIN = 3  # pen radii round a character
@@ -23,7 +23,7 @@ _HEADER = ("scan", "character", "letter", "status", "binary", "photograph", *Win
 
 
 def write_crops(
-    sources: Iterable[tuple[Document, Photograph]], folder: Path, shape: Shape = "pen"
+    sources: Iterable[tuple[Document, ScanPicture]], folder: Path, shape: Shape = "pen"
 ) -> None:
     """Fill a new or empty folder with LETTER/SCAN-ID.binary.png, .photograph.png and index.csv."""
     letters, scans = FileNames(), FileNames()
@@ -51,7 +51,7 @@ def write_crops(
 
 
 def _pictures(
-    character: Character, scan: ScanInfo, photograph: Photograph, window: Window, shape: Shape
+    character: Character, scan: ScanInfo, photograph: ScanPicture, window: Window, shape: Shape
 ) -> tuple[Image.Image, Image.Image]:
     """The character in black on white, and its photograph, both upright."""
     if scan.rotation:  # drawn anew in the upright grid, which is sharper than turning its pixels

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from napari_stroke.io.exports.caveats import log_caveats
 from napari_stroke.io.exports.crops import write_crops
-from napari_stroke.io.exports.from_scan import knowing_its_edges, knowing_its_object, photograph_of
+from napari_stroke.io.exports.from_scan import knowing_its_edges, knowing_its_object, picture_of
 from napari_stroke.io.exports.geojson import write_geojson
 from napari_stroke.io.exports.kinds import (
     DRAWING_SUFFIXES,
@@ -61,6 +61,7 @@ def export(
     legend: bool | None = None,
     inferred: InferredStyle | None = None,
     monochrome: bool | None = None,
+    photograph: int | str | None = None,
 ) -> None:
     """Write a label image, a facsimile, a plate, a table, a chart or the text, without refitting.
 
@@ -103,6 +104,9 @@ def export(
     legend, monochrome : bool, optional
     inferred : {"outline", "dotted", "grey"}, optional
         For "plate", in place of what the document says. In monochrome, red ink is grey.
+    photograph : str or int, optional
+        For "overlay", "side-by-side" and "crops": show one of the document's other photographs,
+        by name or counted from 0, as it lies on the scan. `band` is then one of its bands.
 
     Raises
     ------
@@ -128,6 +132,7 @@ def export(
     kind = checked_kind(kind, path)
     given = {"band": band is not None, "by": by != "character", "scale": scale != 1}
     given["direction"] = direction is not None
+    given["photograph"] = photograph is not None
     given |= dict.fromkeys(style, True)
     check_shape(shape)
     check_options(kind, given | {"solid": solid, "y_up": y_up, "shape": shape != "pen"}, scale)
@@ -139,7 +144,8 @@ def export(
     first = documents[0]
     match kind:
         case "facsimile" | "plate" | "overlay" | "side-by-side" | "chart":
-            _write_drawing(documents, path, kind, scan, band, shape, solid=solid, scale=scale)
+            options = {"band": band, "photograph": photograph, "shape": shape, "solid": solid}
+            _write_drawing(documents, path, kind, scan, scale, options)
         case "labels":
             check_replaceable(ids := path.with_suffix(".ids.csv"), documents)
             write_labels(first, path, by, shape)
@@ -157,9 +163,8 @@ def export(
         case "nodes":
             write_nodes(first, path)
         case "crops":
-            write_crops(
-                ((each, photograph_of(each, scan, band)) for each in documents), path, shape
-            )
+            pictures = ((each, picture_of(each, scan, band, photograph)) for each in documents)
+            write_crops(pictures, path, shape)
         case "text" | "epidoc" | "page":
             _TEXT_WRITERS[kind](first, lines_of(first, direction), path)
     for each in documents if kind not in ("nodes", "object") else ():
@@ -171,11 +176,8 @@ def _write_drawing(
     path: Path,
     kind: Kind,
     scan: Any,
-    band: int | None,
-    shape: Shape,
-    *,
-    solid: bool,
     scale: float,
+    options: dict[str, Any],
 ) -> None:
     # Matplotlib is slow to import, and only drawings need it.
     from napari_stroke.io.exports.drawings import check_png_size, write_page
@@ -186,9 +188,7 @@ def _write_drawing(
     if is_png and kind not in ("chart", "plate"):
         check_png_size(width, height, scale)
         reduction = max(int(1 / scale), 1)
-    page = drawn_page(
-        documents, kind, scan, reduction, band=band, shape=shape, solid=solid, scale=scale
-    )
+    page = drawn_page(documents, kind, scan, reduction, scale=scale, **options)
     if kind == "plate":  # which is in millimetres of print, and has been enlarged already
         scale = PLATE_DPI / 25.4 if is_png else 1
     write_page(page, path, scale)
@@ -201,6 +201,7 @@ def drawn_page(
     reduction: int,
     *,
     band: int | None = None,
+    photograph: int | str | None = None,
     shape: Shape = "pen",
     solid: bool = False,
     scale: float = 1.0,
@@ -219,6 +220,8 @@ def drawn_page(
     if kind == "plate":
         measured = measured_for_plate(first, scan)
         return plate_page(measured, solid=solid, shape=shape, enlargement=scale)
-    shown = None if kind == "facsimile" else photograph_of(first, scan, band).whole(reduction)
+    if kind == "facsimile":
+        return facsimile_page(first, solid=solid, shape=shape)
+    shown = picture_of(first, scan, band, photograph).whole(reduction)
     beside = kind == "side-by-side"
     return facsimile_page(first, solid=solid, shape=shape, photograph=shown, beside=beside)

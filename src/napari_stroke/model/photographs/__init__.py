@@ -26,6 +26,16 @@ class Registration:
     error: float | None = None
     matched: float | None = None
 
+    @property
+    def verdict(self) -> str:
+        """How well it fits, as a sentence."""
+        if self.error is None:
+            return "With four pairs of points or more, the fit can be measured."
+        error = f"{max(self.error, 0.1):.1f} pixels of the scan"
+        if self.matched is None:
+            return f"The other pairs foretell each one to about {error}."
+        return f"It fits to about {error}, on {self.matched:.0%} of the object's marks."
+
 
 @dataclass(frozen=True)
 class Photograph:

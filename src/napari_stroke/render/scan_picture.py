@@ -20,7 +20,7 @@ from napari_stroke.scan.scan import Scan
 _SAMPLE_SIDE = 96
 
 
-class Photograph:
+class ScanPicture:
     """One band of a document's scan or, by default, its colours or the mean of the fitted bands.
 
     Eight-bit values stay as they are. Others are stretched linearly, alike in every window.

@@ -1,0 +1,1 @@
+"""Finding how another image of the object lies on the scan."""

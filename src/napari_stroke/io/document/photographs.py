@@ -1,0 +1,125 @@
+"""How a document finds its other photographs, and lays them on its scan."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from napari_stroke.errors import StrokeError
+from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
+from napari_stroke.io.file_names import name_key
+from napari_stroke.io.reading import AnyPath
+from napari_stroke.model import Document, ScanInfo
+from napari_stroke.scan.layered import with_photographs
+from napari_stroke.scan.scan import Scan, as_scan, check_same_grid, few
+from napari_stroke.scan.warped import warped_scan
+
+_log = logging.getLogger("napari_stroke")
+_open: WeakValueDictionary[ScanInfo, Scan] = WeakValueDictionary()
+
+
+class PhotographMovedError(StrokeError):
+    """One of the document's photographs is not where it was."""
+
+
+def scan_of(document: Document, image: Any = None) -> Scan:
+    """Open a document's scan as the window has it, for `suggest` and `fit_history`.
+
+    Its bands are put in register, and those of the other photographs follow its own.
+
+    Parameters
+    ----------
+    document : Document
+    image : array_like or Scan, optional
+        The scan as it is stored. By default it is read from the document's files.
+
+    Returns
+    -------
+    Scan
+
+    Raises
+    ------
+    StrokeError
+        If the scan is not found, or has another size.
+
+    Examples
+    --------
+    >>> import napari_stroke as ns
+    >>> scan = ns.read_scan("sample_images/text.png")
+    >>> ns.scan_of(ns.restore(scan, [[(128, 22), (112, 45)]])).shape
+    (172, 448)
+    """
+    return layered(stored_scan(document, image, "The scan is needed"), document)
+
+
+def stored_scan(document: Document, image: Any, need: str) -> Scan:
+    """The `image`, or else the scan in the document's files. `need` begins the error."""
+    info = document.scan
+    try:
+        scan = open_scan(document) if image is None else as_scan(image)
+    except ScanMovedError as error:
+        where = f"is no longer at {info.paths[0]}" if info.paths else "has no file"
+        raise StrokeError(
+            f"{need}, but the scan {info.name!r} {where}. Give it with --scan, or scan= in Python."
+        ) from error
+    check_same_grid(scan, info)
+    if image is None and has_changed(document, scan):
+        _log.warning("%s: The scan has changed since the strokes were restored.", info.name)
+    return scan
+
+
+def layered(scan: Scan, document: Document) -> Scan:
+    """All of the document's `band_names`. No file is opened until a band of it is read."""
+    return with_photographs(scan, document, cache(open_photograph))
+
+
+def open_photograph(info: ScanInfo, path: AnyPath | Iterable[AnyPath] | None = None) -> Scan:
+    """The photograph on its own grid: from its files, or from the one at `path` in their place."""
+    if path is None and (known := _open.get(info)):
+        return known
+    try:
+        scan = open_scan(Document(info), path)
+    except ScanMovedError as error:
+        raise PhotographMovedError(
+            f"The photograph '{info.name}' was not found. Put it beside the document, or choose "
+            "it in the window's Bands tab."
+        ) from error
+    if scan.band_count != len(info.band_names):
+        raise StrokeError(
+            f"The photograph '{info.name}' had {len(info.band_names)} bands, and now has "
+            f"{scan.band_count}. Choose the original, or remove it and add it again."
+        )
+    if has_changed(Document(info), scan):
+        _log.warning(
+            "The photograph '%s' has changed since it was added. Check its fit.", info.name
+        )
+    return scan if path else _open.setdefault(info, scan)
+
+
+def photograph_on_scan(document: Document, index: int, cell: float = 1) -> Scan:
+    """One of the photographs as it lies on the scan, in cells of so many of the scan's pixels."""
+    photograph = document.photographs[index]
+    image, warp = open_photograph(photograph.info), photograph.registration.warp
+    info = replace(document.scan, name=photograph.info.name, band_names=image.info.band_names)
+    dtype = np.uint8 if image.pixels.dtype == np.uint8 else np.float32
+    bands = range(image.band_count)
+    scan = warped_scan(lambda: image, bands, warp, info, cell=cell, dtype=dtype)
+    return scan.with_notes(
+        declared={b: "is left out" for b in bands if b not in image.default_bands}
+    )
+
+
+def photograph_index(document: Document, which: int | str) -> int:
+    """The index of the photograph that has this name, or this index."""
+    names = [photograph.info.name for photograph in document.photographs]
+    for index, name in enumerate(names):
+        if which == index or name_key(str(which)) == name_key(name):
+            return index
+    has = f"has {few([repr(name) for name in names])}" if names else "has only its scan"
+    raise StrokeError(
+        f"There is no photograph {which!r}: the document {has}. Add one in the window's Bands tab."
+    )
