@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from napari_stroke.alignment.bands import out_of_register
 from napari_stroke.cli import options
 from napari_stroke.cli.console import progress_bar, tell
 from napari_stroke.ink.object.finder import with_object
@@ -10,6 +11,7 @@ from napari_stroke.io.nodes.nodes_csv import read_nodes
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document, Method, Settings, Shape
 from napari_stroke.model.checks import check_nodes
+from napari_stroke.progress import finish
 from napari_stroke.restoration import new_document, restore_strokes
 from napari_stroke.scan.scan import Scan
 
@@ -35,7 +37,15 @@ def read_inputs(image: Path, nodes: Path, choices: Choices) -> tuple[Scan, Docum
     document = new_document(scan, read_nodes(nodes, encoding=choices.encoding), settings)
     for stroke in document.strokes:
         check_nodes(stroke, scan.shape)
-    return scan, with_object(scan, document, only_if_quick=not choices.write_object)
+    document = with_object(scan, document, only_if_quick=not choices.write_object)
+    return noting_register(scan, document), document
+
+
+def noting_register(scan: Scan, document: Document) -> Scan:
+    """The scan, with a note if its bands are out of register."""
+    notice = finish(out_of_register(scan, document))
+    cure = "Register them in the window's Bands tab, or choose among them with --bands."
+    return scan.with_notes(f"{notice} {cure}") if notice else scan
 
 
 def restore_with_progress(scan: Scan, document: Document) -> Document:

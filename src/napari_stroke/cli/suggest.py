@@ -17,6 +17,7 @@ def suggest_command(
     For NAME.ext it writes NAME.labels.tif, NAME.evidence.tif, NAME.object.tif and
     NAME.strokes.json.
     """
+    from napari_stroke.cli.one_scan import noting_register
     from napari_stroke.fit.edge import in_shape
     from napari_stroke.ink.object.finder import with_object
     from napari_stroke.io.exports.outputs import write_outputs
@@ -29,7 +30,7 @@ def suggest_command(
 
     scan = read_scan(image, pixel_size=pixel_size)
     document = Document(scan.info, settings=Settings(bands=options.chosen_bands(bands, scan)))
-    tell(scan.notes)
+    tell(noting_register(scan, document).notes)
     document = with_object(scan, document)
     with progress_bar("Suggesting") as progress:
         try:

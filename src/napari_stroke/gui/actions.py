@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from napari_stroke.gui.canvas.tools.last_word import Brush, Eraser, VerdictTool, resize_brush
 from napari_stroke.gui.canvas.tools.rim_tool import RimTool
 from napari_stroke.gui.canvas.tools.tool import Tool
+from napari_stroke.gui.photographs import commands as photographs
 from napari_stroke.gui.plate import tools as plate
 from napari_stroke.gui.state import area_commands, closing, commands, opening
 from napari_stroke.gui.state.session import Session
@@ -52,6 +53,7 @@ SHARED_KEYS = {
     "D",
     "B",
     "E",
+    "F",
     "Shift+L",
     "[",
     "]",
@@ -247,6 +249,20 @@ RED_INK = tool_action(
     "Red or black…", "Click a character whose ink has been mistaken", plate.RedInkTool
 )
 PLATE_BESIDE = Action("Show the plate", "Beside the scan. The Export tab writes it")
+
+# Other photographs
+ADD_PHOTOGRAPH = _with_object(
+    "Add a photograph…", "Lay another image of this object, or a cube, under the strokes"
+)
+PLACE_PHOTOGRAPH = Action(
+    photographs.PLACING,
+    "Click the same spots on the scan and on a drawing, or on the photograph that is on view",
+    is_on=lambda session: session.tool is not None and session.tool.name == photographs.PLACING,
+)
+FLIP = Action("Flip", "Show the next photograph", "F", needs=photographs.needs_photographs)
+REFINE_PHOTOGRAPH = Action("Refine", "Register it by the object's marks, from where it lies now")
+REMOVE_PHOTOGRAPH = Action("Remove", "Take it out of the document. Its file stays")
+REGISTER_BANDS = _with_object("Register bands", "Move the other bands onto the one that is on view")
 
 # Bands and exports
 RANK_BANDS = Action("Rank", "Measure how well each band shows the strokes so far")

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer
 from qtpy.QtGui import QIcon, QKeySequence, QPainter, QPixmap, QResizeEvent, QValidator
@@ -126,6 +126,18 @@ def plain_label(text: str = "") -> QLabel:
 def plain_tip(text: str) -> str:
     """A tooltip that wraps, and shows markup as the text that it is."""
     return f"<qt>{html.escape(text)}</qt>"
+
+
+def chooser(tip: str, items: Iterable[tuple[str, object]] = ()) -> QComboBox:
+    """A list to choose from, of (text, value). A long text does not widen the widget."""
+    box = QComboBox()
+    for text, value in items:
+        box.addItem(text, value)
+    box.setToolTip(plain_tip(tip))
+    box.setMaxVisibleItems(20)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(4)
+    return box
 
 
 def row(*widgets: QWidget, within: QWidget | None = None) -> QWidget:

@@ -10,6 +10,7 @@ from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX
 from napari_stroke.io.scans.scan_file import SCAN_SUFFIXES
 
 _SCANS = " ".join(f"*{suffix}" for suffix in SCAN_SUFFIXES)
+_IMAGES = f"Images ({_SCANS});;All files (*)"
 _DOCUMENTS = f"*{DOCUMENT_SUFFIX}"
 
 
@@ -19,9 +20,13 @@ def ask_what_to_open(folder: Path | None) -> list[Path]:
     return _ask_files("Open a document, a scan, or all the bands of a scan", folder, kinds)
 
 
-def ask_for_scan(name: str, folder: Path) -> list[Path]:
-    title = f"The scan '{name}' was not found. Choose its file, or all its bands"
-    return _ask_files(title, folder, f"Scans ({_SCANS});;All files (*)")
+def ask_for_scan(name: str, folder: Path | None, what: str = "scan") -> list[Path]:
+    title = f"The {what} '{name}' was not found. Choose its file, or all its bands"
+    return _ask_files(title, folder, _IMAGES)
+
+
+def ask_for_photograph(folder: Path | None) -> list[Path]:
+    return _ask_files("Choose another image of this object, or all its bands", folder, _IMAGES)
 
 
 def ask_where_to_save(suggestion: Path) -> Path | None:

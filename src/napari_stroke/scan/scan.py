@@ -225,8 +225,8 @@ def join_scans(scans: Sequence[Scan], names: Sequence[str]) -> Scan:
             for (height, width), group in sorted(by_shape.items(), key=lambda item: len(item[1]))
         )
         raise StrokeError(
-            f"The bands differ in size ({sizes}). Register them on one pixel grid, or leave out "
-            "those that do not belong."
+            f"The bands differ in size ({sizes}). Open those of one size, and add the others to "
+            "the document as photographs, in the window's Bands tab."
         )
     band_names = tuple(
         name if scan.band_count == 1 else f"{name} {band}"

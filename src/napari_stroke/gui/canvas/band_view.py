@@ -3,7 +3,8 @@
 from collections.abc import Generator
 from typing import Any
 
-from napari.layers import Image
+from napari.layers import Image, Layer
+from napari.viewer import Viewer
 
 from napari_stroke.gui.canvas.scan_display import view_levels
 from napari_stroke.gui.canvas.scan_layers import VIEW_KEY
@@ -32,13 +33,26 @@ def view_layer_data(view: Scan, what: str, limits: tuple[float, float]) -> Layer
 def lay_over_scan(session: Session, layer_data: LayerData) -> None:
     """Lay a picture over the scan and under the strokes, leaving the user's tool in hand."""
     data, options = layer_data
-    layers = session.viewer.layers
-    selected = set(layers.selection) - {session.band_view}
-    if session.band_view in layers:
-        layers.remove(session.band_view)
+    remove_quietly(session.viewer, session.band_view)
     place = {"affine": session.camera.affine, "units": session.image_layers[0].units[-2:]}
     session.band_view = Image(data, **options | place)
-    below = [layers.index(layer) for layer in session.image_layers if layer in layers]
-    layers.insert(max(below, default=-1) + 1, session.band_view)
-    layers.selection = selected
+    insert_over_scan(session, session.band_view)
     session.say(f"Showing the layer '{session.band_view.name}'.")
+
+
+def insert_over_scan(session: Session, layer: Layer) -> None:
+    """Put a layer just above the scan's own, and keep the selection."""
+    layers = session.viewer.layers
+    selected, nodes = set(layers.selection), session.selection
+    below = [layers.index(image) for image in session.image_layers if image in layers]
+    layers.insert(max(below, default=-1) + 1, layer)
+    layers.selection = selected
+    session.select(nodes)
+
+
+def remove_quietly(viewer: Viewer, layer: Layer | None) -> None:
+    """Take a layer out of the list if it is there, and keep the selection."""
+    if layer in viewer.layers:
+        selected = set(viewer.layers.selection) - {layer}
+        viewer.layers.remove(layer)
+        viewer.layers.selection = selected

@@ -77,6 +77,12 @@ class Camera(QObject):
         camera, step = self._viewer.scene.camera, self.affine[:2, :2] @ offset
         camera.center = (0.0, *(camera.center[-2:] + step[self._canvas_axes()]))
 
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The least and the greatest position in the world that the scan reaches."""
+        corners = np.take(Window.whole(self._shape), [[0, 1], [0, 3], [2, 1], [2, 3]])
+        world = self.to_world(corners - 0.5)
+        return world.min(axis=0), world.max(axis=0)
+
     def show_world(self, corners: Floats) -> None:
         """Fill the canvas with the box round these positions in the world."""
         self._viewer.scene.camera.zoom = 0.97 * self._centre_on_world(corners)

@@ -91,7 +91,7 @@ class Overlays(QObject):
         session, layers = self.session, self.session.viewer.layers
         if not any(layer in layers for layer in session.image_layers):
             affine = session.camera.affine
-            session.show_in(add_scan_layers(session.viewer, session.scan))
+            session.show_in(add_scan_layers(session.viewer, session.own_scan))
             for layer in session.image_layers:
                 layer.affine = affine
         self.hide(False)

@@ -25,6 +25,7 @@ from napari_stroke.gui.panels.object_panel import ObjectPanel
 from napari_stroke.gui.panels.similar_panel import SimilarPanel
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
 from napari_stroke.gui.panels.touch_up_panel import TouchUpPanel
+from napari_stroke.gui.photographs.panel import PhotographsPanel
 from napari_stroke.gui.plate.panel import PlatePanel
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.text.panel import TextPanel
@@ -52,6 +53,7 @@ class ScanControls(QWidget):
         self.characters = CharactersPanel(session)
         self.diagnostics = DiagnosticsPanel(session)
         self.object = ObjectPanel(editor)
+        self.photographs = PhotographsPanel(editor)
         self.text = TextPanel(editor)
         self.tabs = self._make_tabs()
         # A tool would go on taking clicks with its button out of sight.
@@ -92,7 +94,7 @@ class ScanControls(QWidget):
         edit = column(TouchUpPanel(session), EditPanel(session, self._editor.fitter))
         tabs.addTab(_tab(column(edit, Fold("Object", self.object), diagnostics)), "Edit")
         tabs.addTab(_tab(SuggestPanel(session)), "Suggest")
-        tabs.addTab(_tab(BandsPanel(session)), "Bands")
+        tabs.addTab(_tab(column(self.photographs, BandsPanel(session))), "Bands")
         tabs.addTab(_tab(self.text, fill=True), "Text")
         tabs.addTab(_tab(PlatePanel(self._editor)), "Plate")
         tabs.addTab(_tab(ExportPanel(session), fill=True), "Export")

@@ -55,7 +55,8 @@ class BandsPanel(QWidget):
         """Show one band. That does not change which are fitted."""
         session, scan = self._session, self._session.scan
         name = scan.info.band_names[band]
-        if show_band(session.viewer, session.image_layers, scan, band):
+        own = session.own_scan
+        if band < own.band_count and show_band(session.viewer, session.image_layers, own, band):
             if session.band_view is not None:
                 session.band_view.visible = False
             session.say(f"Showing {name}.")

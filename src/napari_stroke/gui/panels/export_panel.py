@@ -1,16 +1,17 @@
 """The panel that exports the document."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qtpy.QtCore import QSignalBlocker
 from qtpy.QtGui import QShowEvent
-from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSpinBox, QWidget
+from qtpy.QtWidgets import QCheckBox, QFileDialog, QSpinBox, QWidget
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit.edge import in_shape
 from napari_stroke.gui import actions
-from napari_stroke.gui.controls import Button, column, plain_label, plain_tip, row
+from napari_stroke.gui.controls import Button, chooser, column, plain_label, plain_tip, row
 from napari_stroke.gui.panels.export_preview import ExportPreview
 from napari_stroke.gui.plate.style_form import StyleForm
 from napari_stroke.gui.state.opening import usual_path
@@ -22,6 +23,7 @@ from napari_stroke.io.exports.kinds import OPTIONS, SUFFIXES, Kind
 from napari_stroke.io.exports.preview import Preview, has_preview, preview
 from napari_stroke.io.file_names import safe_name
 from napari_stroke.model import Document
+from napari_stroke.scan.band_names import RGB_NAMES
 
 
 class _Choice(NamedTuple):
@@ -70,11 +72,13 @@ class ExportPanel(QWidget):
         self._folder: Path | None = None
         self._other_documents: list[Path] = []
 
-        self.choice = _combo([(choice.title, choice.kind) for choice in _CHOICES], "What to export")
+        self.choice = chooser(
+            "What to export", [(choice.title, choice.kind) for choice in _CHOICES]
+        )
         self.about = plain_label()
         self.preview = ExportPreview(session, self._prepare_preview)
         self.plate_style = StyleForm(session)
-        self.shape = _combo([("As the pen", "pen"), ("As the ink's edge", "ink")], "The shape")
+        self.shape = chooser("The shape", [("As the pen", "pen"), ("As the ink's edge", "ink")])
         self.solid = QCheckBox("All solid", toolTip=plain_tip("Faint and inferred stretches too"))
         self.scale = QSpinBox()
         self.scale.setRange(1, 10_000)
@@ -85,16 +89,16 @@ class ExportPanel(QWidget):
         self.scale.setToolTip(
             plain_tip("At 100 %, a facsimile as PNG has one pixel for each pixel of the scan.")
         )
-        default = "In colour" if session.scan.is_rgb else "Mean of the fitted bands"
-        bands = [(name, band) for band, name in enumerate(session.scan.info.band_names)]
-        self.band = _combo([(default, None), *bands], "The photograph to show")
-        self.by = _combo([("By character", "character"), ("By stroke", "stroke")], "Whose ids")
-        self.y_up = _combo([("For QuPath", False), ("For QGIS", True)], "QGIS counts y upwards")
+        self.photograph, self.band = chooser("The image to show"), chooser("Its band to show")
+        self._list_photographs()
+        self.by = chooser("Whose ids", [("By character", "character"), ("By stroke", "stroke")])
+        self.y_up = chooser("QGIS counts y upwards", [("For QuPath", False), ("For QGIS", True)])
         self.others = Button(session, actions.OTHER_DOCUMENTS, self._choose_others)
         self.caveats = plain_label()
         self.export_button = Button(session, actions.EXPORT, self._ask_and_export)
 
         options = (
+            self.photograph,
             self.band,
             self.by,
             self.y_up,
@@ -110,7 +114,8 @@ class ExportPanel(QWidget):
         layout.addStretch(1)
         self._previewed = session.document
         self.choice.currentIndexChanged.connect(self._on_choice)
-        for box in self.shape, self.band:
+        self.photograph.currentIndexChanged.connect(self._list_bands)
+        for box in self.shape, self.band, self.photograph:
             box.currentIndexChanged.connect(self._show_options)
         self.solid.toggled.connect(self._show_options)
         self.scale.valueChanged.connect(self._show_options)
@@ -133,6 +138,7 @@ class ExportPanel(QWidget):
             "solid": self.solid.isChecked(),
             "scale": self.scale.value() / 100,
             "band": self.band.currentData(),
+            "photograph": self.photograph.currentData(),
             "by": self.by.currentData(),
             "y_up": self.y_up.currentData(),
         }
@@ -147,8 +153,30 @@ class ExportPanel(QWidget):
 
     def _on_change(self) -> None:
         if self._session.document is not self._previewed:
-            self._previewed = self._session.document
+            before, self._previewed = self._previewed, self._session.document
+            if before.photographs is not self._previewed.photographs:
+                self._list_photographs()
             self._show_options()
+
+    def _list_photographs(self) -> None:
+        document, chosen = self._session.document, self.photograph.currentData()
+        with QSignalBlocker(self.photograph):
+            self.photograph.clear()
+            self.photograph.addItem(f"{document.scan.name} (the scan)", None)
+            for name in (each.info.name for each in document.photographs):
+                self.photograph.addItem(name, name)
+            self.photograph.setCurrentIndex(max(self.photograph.findData(chosen), 0))
+        self._list_bands()
+
+    def _list_bands(self) -> None:
+        document, index = self._session.document, self.photograph.currentIndex()
+        names = (document.photographs[index - 1].info if index else document.scan).band_names
+        usual = "Mean of its bands" if index else "Mean of the fitted bands"
+        with QSignalBlocker(self.band):
+            self.band.clear()
+            self.band.addItem("In colour" if names == RGB_NAMES else usual, None)
+            for band, name in enumerate(names):
+                self.band.addItem(name, band)
 
     def _show_options(self) -> None:
         options, about = self._options, _CHOICES[self.choice.currentIndex()].about
@@ -159,7 +187,8 @@ class ExportPanel(QWidget):
         self.preview.refresh()
         for name in "shape", "solid", "scale", "by", "y_up":
             getattr(self, name).setVisible(name in options)
-        self.band.setVisible("band" in options and self._session.scan.band_count > 1)
+        self.band.setVisible("band" in options and self.band.count() > 2)
+        self.photograph.setVisible("photograph" in options and self.photograph.count() > 1)
         self.others.setVisible(self._kind == "chart")
         count = len(self._other_documents)
         self.others.setText(f"Other inscriptions ({count})…" if count else "Other inscriptions…")
@@ -259,14 +288,3 @@ class ExportPanel(QWidget):
         session.jobs.run(
             f"Exporting {path}", work, lambda _: session.say(f"Exported {path}"), quiet=True
         )
-
-
-def _combo(items: Sequence[tuple[str, object]], tip: str) -> QComboBox:
-    combo = QComboBox()
-    for text, value in items:
-        combo.addItem(text, value)
-    combo.setToolTip(plain_tip(tip))
-    combo.setMaxVisibleItems(len(_CHOICES))
-    # A long band name must not widen the dock.
-    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    return combo

@@ -6,16 +6,17 @@ from typing import Any
 
 from napari.layers import Image
 from qtpy.QtCore import QSignalBlocker, Qt
-from qtpy.QtWidgets import QCheckBox, QComboBox, QLabel, QPushButton, QSpinBox, QWidget
+from qtpy.QtWidgets import QCheckBox, QLabel, QPushButton, QSpinBox, QWidget
 
 from napari_stroke.gui.canvas.band_view import (
     MIXING,
     LayerData,
     LayerWork,
     lay_over_scan,
+    remove_quietly,
     view_layer_data,
 )
-from napari_stroke.gui.controls import column, plain_tip, row
+from napari_stroke.gui.controls import chooser, column, plain_tip, row
 from napari_stroke.gui.state.session import Session
 from napari_stroke.ink import views
 from napari_stroke.progress import stage
@@ -43,12 +44,12 @@ class ViewsPanel(QWidget):
         self._is_awaited = False  # a view has been chosen, and has not come yet
         self._basis = self._present_basis()
         self._names: tuple[str, ...] = ()
-        self.kind = _chooser("See faint ink, without strokes. This never changes the fit")
+        self.kind = chooser("See faint ink, without strokes. This never changes the fit")
         for index, (name, tip) in enumerate(_TIPS.items()):
             self.kind.addItem(name)
             self.kind.setItemData(index, plain_tip(tip), Qt.ItemDataRole.ToolTipRole)
         self.component = QSpinBox()
-        self.colours = [_chooser(f"The band to show as {c}") for c in ("red", "green", "blue")]
+        self.colours = [chooser(f"The band to show as {c}") for c in ("red", "green", "blue")]
         self.in_view = QCheckBox("Only the region in view")
         self.in_view.setToolTip(plain_tip("Stretch for what the canvas shows, not all the object"))
         self.again = QPushButton("Update")
@@ -58,8 +59,8 @@ class ViewsPanel(QWidget):
         self._colour_row, self._region_row = row(*self.colours), row(self.in_view, self.again)
         self._component_row = row(QLabel("Component:"), self.component)
         column(top, self._component_row, self._colour_row, self._region_row, within=self)
-        for chooser in self.kind, *self.colours:
-            chooser.activated.connect(self._choose)
+        for box in self.kind, *self.colours:
+            box.activated.connect(self._choose)
         for button in self.in_view, self.again:
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.clicked.connect(self._choose)
@@ -89,12 +90,12 @@ class ViewsPanel(QWidget):
             self.component.setMaximum(len(ticked))
         self._names = scan.info.band_names
         is_in_use = self.kind.currentText() == FALSE_COLOUR
-        for chooser, usual in zip(self.colours, views.usual_colours(scan, ticked), strict=True):
-            chosen = chooser.currentIndex()
-            chooser.clear()
-            chooser.addItems(self._names)
-            chooser.view().setMinimumWidth(chooser.view().sizeHintForColumn(0) + 24)
-            chooser.setCurrentIndex(chosen if is_in_use and chosen < len(self._names) else usual)
+        for box, usual in zip(self.colours, views.usual_colours(scan, ticked), strict=True):
+            chosen = box.currentIndex()
+            box.clear()
+            box.addItems(self._names)
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
+            box.setCurrentIndex(chosen if is_in_use and chosen < len(self._names) else usual)
 
     def _choose(self, *_: object) -> None:
         session = self._session
@@ -105,11 +106,8 @@ class ViewsPanel(QWidget):
             return
         if session.jobs.is_running(MIXING):
             session.jobs.run(MIXING, lambda: None, lambda _: None, quiet=True)  # cancels it
-        layers = session.viewer.layers
-        if session.band_view in layers:
-            selected = set(layers.selection) - {session.band_view}
-            layers.remove(session.band_view)
-            layers.selection = selected
+        if session.band_view in session.viewer.layers:
+            remove_quietly(session.viewer, session.band_view)
             session.say("Showing the scan as it is.")
         session.band_view = self._layer = None
 
@@ -131,7 +129,7 @@ class ViewsPanel(QWidget):
         elif kind == COMPONENTS:
             make = partial(views.principal_component, number=number - 1)
         elif kind == FALSE_COLOUR:
-            bands = [chooser.currentIndex() for chooser in self.colours]
+            bands = [box.currentIndex() for box in self.colours]
             make = partial(views.false_colour, bands=bands)
 
         def work() -> LayerWork:
@@ -173,12 +171,3 @@ class ViewsPanel(QWidget):
         self._component_row.setVisible(kind == COMPONENTS)
         self._colour_row.setVisible(kind == FALSE_COLOUR)
         self.again.setVisible(self.in_view.isChecked() and kind != PLAIN)
-
-
-def _chooser(tip: str) -> QComboBox:
-    chooser = QComboBox()
-    chooser.setToolTip(plain_tip(tip))
-    # A long name must not widen the widget.
-    chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    chooser.setMinimumContentsLength(4)
-    return chooser

@@ -13,7 +13,7 @@ from napari_stroke.gui.canvas.scan_layers import VIEW_KEY
 from napari_stroke.gui.state.redrawing import Redrawing
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.exports.preview import Preview, preview
-from napari_stroke.model import Document, Floats, Window
+from napari_stroke.model import Document
 
 _GAP = 0.02  # of the scan's width
 
@@ -73,7 +73,7 @@ class PlateBeside(QObject):
             picture = pillow.new("RGB", (64, 64), "white")
         # napari would drop fine lines from a picture that it has to shrink by itself.
         levels = [np.asarray(picture.reduce(2**level)) for level in range(4)]
-        low, high = self._scan_bounds()
+        low, high = session.camera.bounds()
         scale = float(np.min((high - low) / picture.size[::-1]))
         corner = (low[0], high[1] + _GAP * (high - low)[1])
         if self.layer is not None:
@@ -96,8 +96,3 @@ class PlateBeside(QObject):
         layers.selection.active = active
         session.select(selection)
         session.camera.show_world(np.array([low, corner + scale * np.array(picture.size[::-1])]))
-
-    def _scan_bounds(self) -> tuple[Floats, Floats]:
-        corners = np.take(Window.whole(self._session.scan.shape), [[0, 1], [0, 3], [2, 1], [2, 3]])
-        world = self._session.camera.to_world(corners - 0.5)
-        return world.min(axis=0), world.max(axis=0)

@@ -16,7 +16,7 @@ class RedInkSearch(QObject):
         self._session = session
         self._measured: dict[int, tuple[Character, bool]] = {}
         self._is_running = False
-        if colour_bands(session.scan):
+        if colour_bands(session.own_scan):
             session.changed.connect(self._on_change)
             self._on_change()
 
@@ -24,7 +24,7 @@ class RedInkSearch(QObject):
         session = self._session
         if self._is_running or session.stroke:
             return
-        document, known, scan = session.document, self._measured, session.scan
+        document, known, scan = session.document, self._measured, session.own_scan
         fitted = [c for c in document.kept if any(stroke.fit for stroke in c.strokes)]
         if new := [c for c in fitted if c.id not in known or known[c.id][0].strokes != c.strokes]:
             self._is_running = True

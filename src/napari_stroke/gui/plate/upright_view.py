@@ -1,6 +1,5 @@
 """Keeping the view as upright as the document says, whichever of the two is turned."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,7 +10,7 @@ from napari_stroke.gui.canvas.scan_layers import plane_affine
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Floats, Window
 from napari_stroke.model.plate.edits import set_rotation
-from napari_stroke.render.upright import rotation_matrix, upright_matrix
+from napari_stroke.render.upright import rotation_matrix, turn_of, upright_matrix
 
 _SAME = 0.005  # degrees
 
@@ -27,7 +26,7 @@ class UprightView(QObject):
         # Not at once, because a layer that is made again lies elsewhere until it has been placed.
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._take_in)
-        self._lying = _angle(session.camera.affine)
+        self._lying = turn_of(session.camera.affine)
         if self._rotation:
             self._turn_view()
         elif abs(self._lying) > _SAME and (tilt := self._tilt()):
@@ -49,11 +48,11 @@ class UprightView(QObject):
     def _tilt(self) -> float:
         """By how much the view is turned from the document's upright; 0 if it is mirrored."""
         askew = self._askew()
-        return _angle(askew) if np.linalg.det(askew) > 0 and abs(_angle(askew)) > _SAME else 0.0
+        return turn_of(askew) if np.linalg.det(askew) > 0 and abs(turn_of(askew)) > _SAME else 0.0
 
     def _take_in(self) -> None:
         session = self._session
-        before, self._lying = self._lying, _angle(session.camera.affine)
+        before, self._lying = self._lying, turn_of(session.camera.affine)
         if abs(self._lying - before) > _SAME and (tilt := self._tilt()):
             document = set_rotation(session.document, self._rotation + tilt)
             self._rotation = document.scan.rotation
@@ -67,7 +66,7 @@ class UprightView(QObject):
     def _turn_view(self) -> None:
         """About the part on view. The user's layers come along, or they would miss."""
         session, before = self._session, self._session.camera.affine
-        turn = rotation_matrix(-_angle(self._askew()))
+        turn = rotation_matrix(-turn_of(self._askew()))
         on_view = session.camera.window_on_view()
         part = Window.whole(session.scan.shape) if on_view.is_empty else on_view
         pivot = session.camera.to_world(np.reshape(part, (2, 2)).mean(axis=0))
@@ -82,10 +81,4 @@ class UprightView(QObject):
             step = np.eye(layer.ndim + 1)
             step[-3:-1, -3:] = np.column_stack([turn, pivot - turn @ pivot])
             layer.affine = step @ layer.affine.affine_matrix
-        self._lying = _angle(session.camera.affine)
-
-
-def _angle(matrix: Floats) -> float:
-    """The anticlockwise turn in a transform, in degrees, apart from any mirroring."""
-    (a, b), (c, d) = matrix[:2, :2] * [1, math.copysign(1, np.linalg.det(matrix[:2, :2]))]
-    return math.degrees(math.atan2(c - b, a + d))
+        self._lying = turn_of(session.camera.affine)

@@ -7,6 +7,8 @@ from napari.layers import Layer
 from napari_stroke.gui.canvas.band_contrast import BandContrast
 from napari_stroke.gui.canvas.overlays import Overlays
 from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
+from napari_stroke.gui.photographs.album import Album
+from napari_stroke.gui.photographs.band_register import BandRegister
 from napari_stroke.gui.plate.beside import PlateBeside
 from napari_stroke.gui.plate.red_ink import RedInkSearch
 from napari_stroke.gui.plate.upright_view import UprightView
@@ -35,6 +37,9 @@ class Editor:
         self.plate_beside = PlateBeside(session)
         self._upright = UprightView(session, lambda: self.companions)
         self._red_ink = RedInkSearch(session)
+        self.album = Album(session)
+        self.band_register = BandRegister(session)
+        self.band_register.replaced_layers.connect(self.overlays.resume)
 
     @property
     def layers(self) -> list[Layer]:
@@ -44,8 +49,8 @@ class Editor:
 
     @property
     def companions(self) -> list[Layer]:
-        """Other layers that go with this scan: its band view, plate, and nodes restored on it."""
-        layers = (self.session.band_view, self.plate_beside.layer, *self._links)
+        """Other layers that go with this scan: pictures, and the nodes restored on it."""
+        layers = (self.session.band_view, self.plate_beside.layer, *self.album.layers, *self._links)
         return [layer for layer in layers if layer is not None]
 
     def restore(self, layer: Layer | None) -> None:
@@ -89,6 +94,9 @@ class Editor:
     def close(self) -> None:
         """Stop all work. What is unsaved is left for recovery."""
         self.session.jobs.close()
+        if self.session.tool:
+            self.session.use(None)  # it may have layers of its own
+        self.album.close()
         self._contrast.close()
         self._upright.close()
         self.plate_beside.close()

@@ -22,6 +22,7 @@ from napari_stroke.io.file_names import name_key
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document
 from napari_stroke.model.checks import has_oversized_fit
+from napari_stroke.model.edits import set_settings
 from napari_stroke.model.object_edits import set_found_object
 from napari_stroke.scan.scan import Scan
 
@@ -141,10 +142,9 @@ def _show(workspace: Workspace, document: Document, folder: Path) -> Editor:
     changed = has_changed(document, scan)
     info = replace(scan.info, name=document.scan.name, pixel_size=document.scan.pixel_size)
     info = replace(info, rotation=document.scan.rotation)
-    settings = document.settings
-    if settings.bands and max(settings.bands) >= scan.band_count:
-        settings = replace(settings, bands=None)
-    editor = workspace.add(scan, layers, replace(document, scan=info, settings=settings))
+    if scan.band_count != len(document.scan.band_names):  # their numbers mean other bands now
+        document = replace(set_settings(document, bands=None), registered_bands=())
+    editor = workspace.add(scan, layers, replace(document, scan=info))
     if changed:
         editor.session.say(
             "The scan has changed since this document was saved. The strokes are as they were: "

@@ -15,8 +15,10 @@ from napari_stroke.gui.canvas.camera import Camera
 from napari_stroke.gui.state.jobs import Jobs
 from napari_stroke.gui.state.reporter import Reporter
 from napari_stroke.io.document.document_file import write_document
+from napari_stroke.io.document.photographs import layered
 from napari_stroke.model import Area, Character, Document, Floats, Node, Shape, Stroke
 from napari_stroke.model.undo import Selection, Step, UndoStack
+from napari_stroke.scan.layered import as_stored, in_register
 from napari_stroke.scan.scan import Scan
 
 if TYPE_CHECKING:
@@ -30,6 +32,10 @@ class Session(Reporter):
 
     Attributes
     ----------
+    own_scan : Scan
+        With its bands in register.
+    scan : Scan
+        The same, and after its own bands those of the other photographs: all that can be fitted.
     image_layers : list of Image
         The layers that show the scan.
     band_view : Image or None
@@ -72,7 +78,7 @@ class Session(Reporter):
     ) -> None:
         super().__init__()
         self.viewer = viewer
-        self.scan = scan
+        self.scan = self.own_scan = as_stored(scan)
         self.camera = Camera(viewer, scan.shape)
         self.show_in(image_layers)
         self.band_view: Image | None = None
@@ -95,6 +101,9 @@ class Session(Reporter):
         self._waiting: list[Callable[[], object]] = []
         self.search_ended.connect(self._go_on)
         self._gesture: object = None
+        self._layered_for = Document(scan.info)
+        self._follow_photographs()
+        self.changed.connect(self._follow_photographs)
 
     @property
     def document(self) -> Document:
@@ -207,6 +216,15 @@ class Session(Reporter):
         """Take these as the layers that show the scan, and follow their transform."""
         self.image_layers = list(image_layers)
         self.camera.follow(self.image_layers[0])
+
+    def _follow_photographs(self) -> None:
+        before, now = self._layered_for, self.document
+        moves_bands = before.registered_bands != now.registered_bands
+        if moves_bands:
+            self.own_scan = in_register(self.own_scan, now)
+        if moves_bands or before.photographs != now.photographs:
+            self.scan = layered(self.own_scan, now) if now.photographs else self.own_scan
+            self._layered_for = now
 
     def _go_on(self) -> None:
         while self._waiting:

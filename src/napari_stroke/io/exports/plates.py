@@ -8,6 +8,7 @@ from napari_stroke.ink.object.finder import with_object
 from napari_stroke.ink.red import with_red_ink
 from napari_stroke.io.document.scan_reference import open_scan
 from napari_stroke.model import Document
+from napari_stroke.scan.layered import in_register
 from napari_stroke.scan.scan import as_scan, check_same_grid
 
 PLATE_DPI = 600  # of a PNG
@@ -22,6 +23,7 @@ def measured_for_plate(document: Document, image: Any) -> Document:
     if scan is None:
         return document
     check_same_grid(scan, document.scan)
+    scan = in_register(scan, document)
     if not (document.object.searched or document.object.dropped):
         document = with_object(scan, document)
     return with_red_ink(scan, document)

@@ -1,0 +1,1 @@
+"""Other photographs of the object, and bands that are out of register."""
