@@ -11,7 +11,8 @@ from scipy import ndimage
 from napari_stroke.model import Grid, Window
 from napari_stroke.model.photographs.warp import Warp
 from napari_stroke.scan.band_names import spread_over
-from napari_stroke.scan.planes import Bands, Mask, Plane, shrunk
+from napari_stroke.scan.blocks import shrunk
+from napari_stroke.scan.planes import Bands, Mask, Plane
 from napari_stroke.scan.warped import resampled_at
 
 _MOST_CELLS = 4_000_000

@@ -19,9 +19,7 @@ _MOST_PATCHES = 1000
 _SMOOTHING = 0.5  # sides of a patch
 _LEAST_FOUND = 6
 # Shares of the patches that are found:
-_HOPELESS, _MOST_MARKS = 0.1, 0.4  # of those with marks
-_SOME_WRITING, _MOST_WRITING = 0.25, 0.6  # of those at the writing
-_SAME_CLAY = 0.6  # of all
+_FEW, _SOME, _MUCH, _MOST = 0.1, 0.25, 0.4, 0.6
 _ROUGHEST = 0.0025  # of the object's side
 
 
@@ -45,7 +43,7 @@ def refined(
                 ours, theirs, side=side, reach=reach, most=_MOST_PATCHES, negative=negative
             )
             found = patches.centres[patches.is_found]
-            if len(found) < _LEAST_FOUND or patches.matched < _HOPELESS:
+            if len(found) < _LEAST_FOUND or max(patches.matched, patches.is_found.mean()) < _FEW:
                 return result
             # Where this level finds nothing, what a coarser one found still holds.
             is_apart = (KDTree(found).query(source)[0] > side * cell) & (level > 0)
@@ -56,7 +54,7 @@ def refined(
             if np.quantile(patches.distances, 0.97) < cell:
                 break
         if level or cell == finest:  # coarse shading is alike on many things, and proves nothing
-            is_forced = patches.is_found.mean() < _SAME_CLAY and _is_rough(warp, found, size)
+            is_forced = patches.is_found.mean() < _MOST and _is_rough(warp, found, size)
             if not is_forced and _are_alike(patches, writing, side * cell):
                 matched = max(matched, patches.matched)
                 result = Registration(warp, float(np.median(patches.distances)), matched)
@@ -68,12 +66,12 @@ def refined(
 
 
 def _are_alike(patches: Patches, writing: Floats, side: float) -> bool:
+    """Bands may share the ink and not the clay, or the clay and not the ink."""
+    is_alike = bool(patches.matched >= _MOST or patches.is_found.mean() >= _MUCH)
     at_writing = patches.is_found[KDTree(writing).query(patches.centres)[0] < side / 2]
     if len(at_writing) < 2 * _LEAST_FOUND:
-        return patches.matched >= _MOST_MARKS
-    return bool(
-        at_writing.mean() >= (_SOME_WRITING if patches.matched >= _MOST_MARKS else _MOST_WRITING)
-    )
+        return is_alike
+    return bool(at_writing.mean() >= (_SOME if is_alike else _MOST))
 
 
 def _is_rough(warp: Warp, points: Floats, size: float) -> bool:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from napari_stroke.model import Document, Grid, ScanInfo, Window
 from napari_stroke.model.photographs.warp import Warp
+from napari_stroke.scan.blocks import shrunk
 from napari_stroke.scan.pixels import Pixels
 from napari_stroke.scan.planes import Plane
 from napari_stroke.scan.scan import Scan
@@ -51,9 +52,9 @@ class LayeredScan(Scan):
     def notes(self) -> tuple[str, ...]:
         return self.stored.notes
 
-    def read(self, window: Window, bands: Sequence[int] | None = None) -> Plane:
+    def read(self, window: Window, bands: Sequence[int] | None = None, cell: int = 1) -> Plane:
         bands = range(self.band_count) if bands is None else bands
-        return self._full.gathered(self.stored.read, window, bands)
+        return self._full.gathered(partial(self.stored.read, cell=cell), window, bands, cell)
 
 
 def as_stored(scan: Scan) -> Scan:
@@ -106,7 +107,11 @@ class _LayeredPixels(Pixels):
         return self.gathered(self._level.read_unmended, window, bands)
 
     def gathered(
-        self, read: Callable[[Window, Sequence[int]], Plane], window: Window, bands: Sequence[int]
+        self,
+        read: Callable[[Window, Sequence[int]], Plane],
+        window: Window,
+        bands: Sequence[int],
+        cell: int = 1,
     ) -> Plane:
         """The `bands`, of which those that have not moved come from `read`."""
         in_place = [band for band in bands if band not in self._moved]
@@ -115,5 +120,5 @@ class _LayeredPixels(Pixels):
         planes = dict(zip(in_place, read(window, in_place), strict=True)) if in_place else {}
         for band in set(bands) - set(in_place):
             pixels, index = self._moved[band]
-            planes[band] = pixels.read(window, [index])[0]
+            planes[band] = shrunk(pixels.read(window, [index])[0], cell)
         return np.stack([planes[band] for band in bands])

@@ -1,6 +1,5 @@
 """An image as it lies on another grid, resampled a tile at a time."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,8 +10,8 @@ from scipy import ndimage
 from napari_stroke.model import Floats, Grid, ScanInfo, Window
 from napari_stroke.model.photographs.warp import Warp, lattice
 from napari_stroke.scan.colour import full_scale
-from napari_stroke.scan.planes import Plane, shrunk
-from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
+from napari_stroke.scan.planes import Bands, Plane
+from napari_stroke.scan.scan import Scan
 from napari_stroke.scan.tiles import TiledPixels
 
 _EXACT_EVERY = 16  # cells; between them the mapping is as good as linear
@@ -55,7 +54,8 @@ class WarpedPixels(TiledPixels):
         needed = needed._replace(top=needed.top // step * step, left=needed.left // step * step)
         on = Grid(needed.overlap(Window.whole(scan.shape)), step)
         if min(on.shape) > 0:
-            values = resampled_at(_block_means(scan, bands, on), on, warp, own)
+            means, known = Bands(scan, bands).read(on)
+            values = resampled_at(np.where(known, means, np.nan), on, warp, own)
         if self.dtype.kind == "f":
             return values
         return np.nan_to_num(values, nan=full_scale(self.dtype)).round().astype(self.dtype)
@@ -101,12 +101,3 @@ def _places(on: Grid, warp: Callable[[Floats], Floats], grid: Grid) -> Floats:
         share = (past / _EXACT_EVERY).reshape(-1, *[1] * (2 - axis))
         places = places.take(knot, axis) + np.diff(places, axis=axis).take(knot, axis) * share
     return places
-
-
-def _block_means(scan: Scan, bands: Sequence[int], grid: Grid) -> Plane:
-    """Unlike `Bands.read`, it leaves each band's missing data missing."""
-    cell, (top, left, bottom, right) = int(grid.cell), grid.window
-    rows = cell * math.ceil(VALUES_AT_ONCE / (len(bands) * cell * (right - left)))
-    bottom = top + grid.shape[0] * cell
-    strips = (Window(row, left, min(row + rows, bottom), right) for row in range(top, bottom, rows))
-    return np.concatenate([shrunk(scan.read(strip, bands), cell) for strip in strips], axis=1)

@@ -27,7 +27,7 @@ def fineness(photograph: Photograph) -> int:
 
 
 def on_scan(photograph: Photograph, scan: ScanInfo, band: int | None) -> LayerWork:
-    """One `band`, or by default its colours or their mean. The scan shows where it does not reach."""
+    """One `band`, or else its colours or their mean. It is clear where it does not reach."""
     picture, warp = _picture(open_photograph(photograph.info), band), photograph.registration.warp
     info = replace(picture.info, shape=scan.shape, name=photograph.info.name)
     bands = range(picture.band_count)

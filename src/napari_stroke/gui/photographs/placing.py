@@ -33,12 +33,13 @@ class PlacingTool(Tool):
         self._album, self._info, self._picture = album, info, picture
         self._first: tuple[Pair, ...] = ()  # too few yet for the document
         self._half: tuple[int, Floats] | None = None  # the side and the place of a lone click
-        self.layers: list[Image | Points] = []
+        self._layers: list[Image | Points] = []
 
     @property
     def prompt(self) -> str:  # type: ignore[override]
         if self._half:
-            return f"Click the same spot on the {'scan' if self._half[0] == _IMAGE else 'other image'}."
+            other = "scan" if self._half[0] == _IMAGE else "other image"
+            return f"Click the same spot on the {other}."
         if len(self.pairs) < LEAST_PAIRS:
             return "Click a clear spot on the scan, and then on the image beside it."
         return "Pair more spots, far apart. A click on a mark removes its pair."
@@ -71,13 +72,23 @@ class PlacingTool(Tool):
             metadata={VIEW_KEY: True},
         )
         self._marks.editable = False
-        self.layers = [self._marks, Image(data, **options, affine=self._affine, units=units)]
-        for layer in self.layers:
+        self._layers = [self._marks, Image(data, **options, affine=self._affine, units=units)]
+        for layer in self._layers:
             insert_over_scan(session, layer)
         session.camera.show_world(np.array([low, corner + scale * size]))
         session.changed.connect(self._draw)
-        session.tool_changed.connect(self._on_tool)
         self._draw()
+
+    def end(self) -> None:
+        session = self.session
+        session.changed.disconnect(self._draw)
+        for layer in self._layers:
+            remove_quietly(session.viewer, layer)
+        if (index := edits.index_of(session.document, self._info)) is None:
+            session.say(f"'{self._info.name}' was not added: that takes two pairs.", problem=True)
+        else:
+            self._album.show(index)
+        session.camera.show_whole()
 
     def click(self, press: Press) -> None:
         world = self.session.camera.to_world(press.position)
@@ -147,17 +158,3 @@ class PlacingTool(Tool):
             self._marks.data = places
             self._marks.features = {"number": np.array(numbers, str)}
             self._marks.selected_data = set()
-
-    def _on_tool(self) -> None:
-        session = self.session
-        if session.tool is self:
-            return
-        session.changed.disconnect(self._draw)
-        session.tool_changed.disconnect(self._on_tool)
-        for layer in self.layers:
-            remove_quietly(session.viewer, layer)
-        if (index := edits.index_of(session.document, self._info)) is None:
-            session.say(f"'{self._info.name}' was not added: that takes two pairs.", problem=True)
-        else:
-            self._album.show(index)
-        session.camera.show_whole()

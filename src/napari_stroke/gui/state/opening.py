@@ -17,7 +17,12 @@ from napari_stroke.gui.state.recovery import Abandoned
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.state.workspace import Workspace
 from napari_stroke.io.document.document_file import DOCUMENT_SUFFIX, read_document
-from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
+from napari_stroke.io.document.scan_reference import (
+    ScanMovedError,
+    has_changed,
+    missing_files,
+    open_scan,
+)
 from napari_stroke.io.file_names import name_key
 from napari_stroke.io.scans.scan_file import read_scan
 from napari_stroke.model import Document
@@ -151,6 +156,11 @@ def _show(workspace: Workspace, document: Document, folder: Path) -> Editor:
             "check that they still lie on the ink.",
             problem=True,
         )
+    elif gone := [each.info.name for each in document.photographs if missing_files(each.info)]:
+        message = (
+            f"The photograph '{gone[0]}' was not found. Flip to it with F, and choose its file."
+        )
+        editor.session.say(message, problem=True)
     return editor
 
 

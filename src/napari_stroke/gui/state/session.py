@@ -198,7 +198,9 @@ class Session(Reporter):
 
     def use(self, tool: "Tool | None") -> None:
         """Give the mouse to a tool or, with None, back to the nodes."""
-        self.tool = tool
+        before, self.tool = self.tool, tool
+        if before:
+            before.end()
         if tool:
             tool.begin()
         self.tool_changed.emit()

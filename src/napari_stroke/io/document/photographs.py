@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -19,7 +18,6 @@ from napari_stroke.scan.scan import Scan, as_scan, check_same_grid, few
 from napari_stroke.scan.warped import warped_scan
 
 _log = logging.getLogger("napari_stroke")
-_open: WeakValueDictionary[ScanInfo, Scan] = WeakValueDictionary()
 
 
 class PhotographMovedError(StrokeError):
@@ -79,8 +77,6 @@ def layered(scan: Scan, document: Document) -> Scan:
 
 def open_photograph(info: ScanInfo, path: AnyPath | Iterable[AnyPath] | None = None) -> Scan:
     """The photograph on its own grid: from its files, or from the one at `path` in their place."""
-    if path is None and (known := _open.get(info)):
-        return known
     try:
         scan = open_scan(Document(info), path)
     except ScanMovedError as error:
@@ -97,7 +93,7 @@ def open_photograph(info: ScanInfo, path: AnyPath | Iterable[AnyPath] | None = N
         _log.warning(
             "The photograph '%s' has changed since it was added. Check its fit.", info.name
         )
-    return scan if path else _open.setdefault(info, scan)
+    return scan
 
 
 def photograph_on_scan(document: Document, index: int, cell: float = 1) -> Scan:

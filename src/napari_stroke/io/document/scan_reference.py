@@ -9,7 +9,7 @@ from napari_stroke.io.file_names import as_stored
 from napari_stroke.io.reading import AnyPath
 from napari_stroke.io.scans.fingerprint import OF_FILES, OF_PIXELS, pixel_fingerprint
 from napari_stroke.io.scans.scan_file import absolute, read_files, read_scan
-from napari_stroke.model import Document
+from napari_stroke.model import Document, ScanInfo
 from napari_stroke.scan.scan import Scan, check_same_grid
 
 
@@ -28,7 +28,7 @@ def open_scan(document: Document, path: AnyPath | Iterable[AnyPath] | None = Non
         if not known.paths:
             raise ScanMovedError(f"The scan '{known.name}' did not come from a file. Choose it.")
         files = [as_stored(absolute(file)) for file in known.paths]
-        if missing := [file for file in files if not _exists(file)]:
+        if missing := missing_files(known):
             raise ScanMovedError(
                 f"The scan is no longer at {missing[0]}. Put it beside the document, or choose it."
             )
@@ -38,6 +38,10 @@ def open_scan(document: Document, path: AnyPath | Iterable[AnyPath] | None = Non
         scan = read_scan(path)
     check_same_grid(scan, known)
     return scan.with_info(name=known.name, pixel_size=known.pixel_size)
+
+
+def missing_files(known: ScanInfo) -> list[str]:
+    return [file for file in known.paths if not _exists(as_stored(absolute(file)))]
 
 
 def has_changed(document: Document, scan: Scan) -> bool:

@@ -38,6 +38,9 @@ class Tool:
     def begin(self) -> None:
         """It has been given the mouse."""
 
+    def end(self) -> None:
+        """It has been put away."""
+
     def click(self, press: Press) -> None:
         """The button came up about where it went down."""
 
