@@ -10,6 +10,7 @@ from napari_stroke.model import Window
 from napari_stroke.progress import finish
 from napari_stroke.scan.scan import as_scan, join_scans
 from tests.shots import ostracon
+from tests.synthetic import iou
 
 
 def with_last_band(change):
@@ -39,11 +40,13 @@ def test_two_colour_photographs_are_compared_as_two_and_not_as_six_bands():
     shots = [as_scan(ostracon().rgb), as_scan(ostracon().rgb[::-1, ::-1])]
     assert "'second' lies up to" in notice(join_scans(shots, ["first", "second"]))
     assert notice(shots[0]) is None
+    shots[1] = as_scan(np.random.default_rng(0).random(ostracon().rgb.shape))
+    assert "shows something else" in notice(join_scans(shots, ["first", "second"]))
 
 
 def test_registered_bands_lie_as_they_should_and_the_others_are_untouched():
     scan = with_last_band(lambda band: ndimage.rotate(band, 4, reshape=False, mode="nearest"))
-    found, failed = finish(register_bands(scan, ns.Document(scan.info), 0))
+    found, failed, rim = finish(register_bands(scan, ns.Document(scan.info), 0))
     assert ([each.bands for each in found], failed) == ([(2,)], [])
     document = replace(ns.Document(scan.info), registered_bands=found)
     moved, whole = ns.scan_of(document, scan), Window.whole(scan.shape)
@@ -52,4 +55,5 @@ def test_registered_bands_lie_as_they_should_and_the_others_are_untouched():
         np.abs(s.read(whole)[2] - ostracon().bands[4])[ostracon().sherd] for s in (moved, scan)
     ]
     assert errors[0].mean() < 0.4 * errors[1].mean()
+    assert iou(rim.mask(whole), ostracon().sherd) > 0.95
     assert notice(moved) is None

@@ -33,10 +33,10 @@ def test_a_quarter_turn_turns_every_picture_and_keeps_every_edit(tmp_path):
     for before, after in zip(old, new, strict=True):
         turned = shapely.transform(before.geometry, QUARTER_TURN)
         assert shapely.hausdorff_distance(turned, after.geometry) < 0.02
-    assert moved.rim.area == pytest.approx(document.rim.area)
+    assert moved.rim.area == pytest.approx(document.rim.area, rel=0.002)
     assert moved.plate.damage[0].line == ((49.5, 2.0), (34.0, 30.0))
     assert moved.text.inserts[0].place == (39, 16)
-    assert moved.stroke(7).stretches == pytest.approx(document.stroke(7).stretches, abs=0.01)
+    assert moved.stroke(7).share("faint") == pytest.approx(document.stroke(7).share("faint"), 0.01)
     assert replace(moved.plate, damage=()) == replace(document.plate, damage=())
     for old, new in zip(document.characters, moved.characters, strict=True):
         assert replace(old, strokes=()) == replace(new, strokes=())

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,9 @@ from napari_stroke.alignment.features import find_features, matching_points
 from napari_stroke.alignment.grey import Grey, read_grey
 from napari_stroke.alignment.patches import compare_patches
 from napari_stroke.alignment.registration import UnrecognisedError, register
-from napari_stroke.ink.object.finder import QUICK_PIXELS
+from napari_stroke.ink.object.finder import QUICK_PIXELS, find_object, with_object
 from napari_stroke.ink.pen.from_lines import pens_from_lines
-from napari_stroke.model import Document, Window
+from napari_stroke.model import Document, Rim, Window
 from napari_stroke.model.photographs import RegisteredBands
 from napari_stroke.model.photographs.warp import Warp, lattice
 from napari_stroke.progress import stage
@@ -27,11 +27,20 @@ from napari_stroke.scan.scan import Scan, few
 Shot = tuple[int, ...]  # bands that were taken at once: a single one, or the colours of one file
 
 _MOST_CHECKED = 16  # shots
-_CELLS, _FEATURE_CELLS = 160_000, 80_000
+_CELLS, _PATCH_CELLS = 500_000, 160_000
 _SAMPLE_SIDE = 1024
-_LEAST_MATCHED, _LEAST_FOUND, _LEAST_MATCHES = 0.4, 8, 12
+_LEAST_MATCHED, _LEAST_FOUND, _LEAST_MATCHES = 0.4, 8, 10
+_MOST_FOUND = 0.6
 _NEGLIGIBLE = 0.5  # pixels
 _FINEST_PEN = 1.5
+
+
+class InRegister(NamedTuple):
+    """The bands that have to move, the names of those that were not recognised, and the object."""
+
+    found: tuple[RegisteredBands, ...]
+    failed: list[str]
+    rim: Rim | None
 
 
 def out_of_register(scan: Scan, document: Document) -> Generator[float, None, str | None]:
@@ -46,23 +55,27 @@ def out_of_register(scan: Scan, document: Document) -> Generator[float, None, st
     offsets = yield from stage(_offsets(scan, shots, anchor), 0, 0.8)
     known = {shot: offset for shot, offset in offsets.items() if offset and offset > _FINEST_PEN}
     if not known:
-        return None
-    radius = yield from stage(_pen_radius(Bands(scan, anchor), document), 0.8, 1)
-    if not (names := [f"'{name_of(scan, shot)}'" for shot in known if known[shot] > radius]):
+        # A band may well show nothing, but a colour photograph does.
+        unlike = [_name_of(scan, shot) for shot in offsets if offsets[shot] is None and shot[1:]]
+        against = f"'{_name_of(scan, anchor)}'"
+        return (
+            f"'{unlike[0]}' is out of register with {against}, or shows something else."
+            if unlike
+            else None
+        )
+    radius = yield from stage(_pen_radius(_alone(scan, anchor), document), 0.8, 1)
+    if not (names := [f"'{_name_of(scan, shot)}'" for shot in known if known[shot] > radius]):
         return None
     return (
         f"The bands are out of register: {few(names)} {'lie' if names[1:] else 'lies'} up to "
-        f"{max(known.values()):.0f} pixels from '{name_of(scan, anchor)}'."
+        f"{max(known.values()):.0f} pixels from '{_name_of(scan, anchor)}'."
     )
 
 
 def register_bands(
     scan: Scan, document: Document, band: int | None = None
-) -> Generator[float, None, tuple[tuple[RegisteredBands, ...], list[str]]]:
-    """How the scan's bands lie on that `band`, and the names of those that were not recognised.
-
-    Bands that are in place already are left out. Yields progress, 0 to 1.
-    """
+) -> Generator[float, None, InRegister]:
+    """How the scan's bands lie on that `band`, by default the middle one. Yields progress."""
     scan = as_stored(scan)
     shots = _shots(scan, replace(document, settings=replace(document.settings, bands=None)))
     anchor = next((shot for shot in shots if band in shot), shots[(len(shots) - 1) // 2])
@@ -86,11 +99,13 @@ def register_bands(
             found.append(RegisteredBands(shot, registration))
             break
         else:
-            failed.append(name_of(scan, shot))
-    return tuple(each for each in found if _moves(each.registration.warp)), failed
+            failed.append(_name_of(scan, shot))
+    moving = tuple(each for each in found if _moves(each.registration.warp))
+    # Off the object the bands still disagree, so it is looked for on the anchor alone.
+    return InRegister(moving, failed, find_object(fixed[anchor]) if moving else None)
 
 
-def name_of(scan: Scan, shot: Shot) -> str:
+def _name_of(scan: Scan, shot: Shot) -> str:
     name = scan.info.band_names[shot[0]]
     return name.removesuffix(RGB_NAMES[0]).strip() if shot[1:] else name
 
@@ -131,29 +146,31 @@ def _offsets(
 def _offset(first: Grey, second: Grey) -> float | None:
     if not (first.area and second.area):
         return None
+    cell, near = math.sqrt(math.prod(first.grid.window.shape) / _PATCH_CELLS), None
     for negative in False, True:
-        patches = compare_patches(first, second, side=24, reach=8, most=300, negative=negative)
+        patches = compare_patches(
+            first.at(cell), second.at(cell), side=24, reach=8, most=300, negative=negative
+        )
         if patches.matched >= _LEAST_MATCHED and len(patches.distances) >= _LEAST_FOUND:
             near = float(np.quantile(patches.distances, 0.75))
             # A ruler that has stayed in place must not hide that the object has moved.
-            if near > _FINEST_PEN or patches.is_found.mean() > 0.6:
+            if near > _FINEST_PEN or patches.is_found.mean() > _MOST_FOUND:
                 return near
             break
-    else:
-        near = None
-    ours, theirs = (find_features(grey, _FEATURE_CELLS) for grey in (first, second))
+    ours, theirs = (find_features(grey, _CELLS) for grey in (first, second))
     source, target = matching_points(ours, theirs, math.sqrt(first.area))
     far = float(np.median(np.hypot(*(target - source).T))) if len(source) >= _LEAST_MATCHES else 0
     return far if far > 4 * first.grid.cell else near
 
 
-def _pen_radius(bands: Bands, document: Document) -> Generator[float, None, float]:
+def _pen_radius(scan: Scan, document: Document) -> Generator[float, None, float]:
     if radii := [
         stroke.fit.spline.control[:, 2].mean() for stroke in document.strokes if stroke.fit
     ]:
         return float(np.median(radii))
-    guesses = yield from pens_from_lines(bands, bands.whole, None)
-    return min((guess.pen.radius for guess in guesses), default=_FINEST_PEN)
+    bands = Bands(scan, rim=with_object(scan, Document(scan.info), only_if_quick=True).rim)
+    guesses = yield from pens_from_lines(bands, bands.surface, None)
+    return guesses[0].pen.radius if guesses else _FINEST_PEN
 
 
 def _moves(warp: Warp) -> bool:
@@ -162,7 +179,7 @@ def _moves(warp: Warp) -> bool:
 
 
 def _alone(scan: Scan, shot: Shot) -> Scan:
-    names = RGB_NAMES if shot[1:] else (name_of(scan, shot),)
+    names = RGB_NAMES if shot[1:] else (_name_of(scan, shot),)
     return Scan(_Chosen(scan, shot), replace(scan.info, band_names=names))
 
 

@@ -94,8 +94,7 @@ class _Mover:
     def area(self, area: _Kind | None) -> _Kind | None:
         if area is None:
             return None
-        pieces = shapely.segmentize(area.geometry, self._longest)
-        moved = area.from_geometry(shapely.transform(pieces, self._warp))
+        moved = area.from_geometry(self._bent(area.geometry, area.PRECISION / 2))
         return moved if moved.area else None
 
     def path(self, points: ArrayLike) -> tuple[tuple[float, float], ...]:
@@ -104,8 +103,7 @@ class _Mover:
     def line(self, points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
         if not points:
             return ()
-        pieces = shapely.segmentize(shapely.LineString(points), self._longest)
-        bent = shapely.simplify(shapely.transform(pieces, self._warp), 0.25)
+        bent = self._bent(shapely.LineString(points), 0.25)
         return tuple((row, column) for row, column in np.round(bent.coords, 2).tolist())
 
     def photograph(self, photograph: Photograph) -> Photograph:
@@ -116,6 +114,10 @@ class _Mover:
         registration = replace(old, warp=warp, error=old.error and old.error * self._scale)
         pairs = tuple((*self.path([pair[:2]])[0], *pair[2:]) for pair in photograph.pairs)
         return replace(photograph, registration=registration, pairs=pairs)
+
+    def _bent(self, geometry: shapely.Geometry, tolerance: float) -> shapely.Geometry:
+        pieces = shapely.segmentize(geometry, self._longest)
+        return shapely.simplify(shapely.transform(pieces, self._warp), tolerance)
 
     def _spline(self, spline: Spline) -> Spline:
         """Seen from the side a disc is an ellipse. The new disc is as wide across the stroke."""

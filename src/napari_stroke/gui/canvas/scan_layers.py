@@ -125,8 +125,13 @@ def band_on_view(viewer: Viewer, layers: Sequence[Image], layer: Image) -> int |
     if layer.rgb or not (leading := _leading_shape(layer)) or layer not in viewer.layers:
         return None
     place = np.round(layer.world_to_data(viewer.dims.point)[: len(leading)]).astype(int)
-    earlier = takewhile(lambda other: other is not layer, _in_band_order(layers))
-    return sum(map(_band_count, earlier)) + int(np.ravel_multi_index(place, leading, mode="clip"))
+    return _first_band(layers, layer) + int(np.ravel_multi_index(place, leading, mode="clip"))
+
+
+def band_on_top(viewer: Viewer, layers: Sequence[Image]) -> int | None:
+    """The band that is seen, or the first of a colour photograph; None if all are hidden."""
+    top = next((x for x in reversed(viewer.layers) if x in layers and x.visible), None)
+    return None if top is None else band_on_view(viewer, layers, top) or _first_band(layers, top)
 
 
 def show_band(viewer: Viewer, layers: Sequence[Image], scan: Scan, band: int) -> bool:
@@ -150,6 +155,10 @@ def show_band(viewer: Viewer, layers: Sequence[Image], scan: Scan, band: int) ->
 
 def _in_band_order(layers: Sequence[Image]) -> list[Image]:
     return sorted(layers, key=lambda layer: natural_key(layer.name))
+
+
+def _first_band(layers: Sequence[Image], layer: Image) -> int:
+    return sum(map(_band_count, takewhile(lambda x: x is not layer, _in_band_order(layers))))
 
 
 def _finest(layer: Image) -> Any:

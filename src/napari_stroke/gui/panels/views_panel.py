@@ -22,7 +22,7 @@ from napari_stroke.ink import views
 from napari_stroke.progress import stage
 from napari_stroke.scan.scan import Scan
 
-PLAIN, LOCAL, STRETCH = "The scan as it is", "Local contrast", "Decorrelation stretch"
+PLAIN, LOCAL, STRETCH = "Off", "Local contrast", "Decorrelation stretch"
 COMPONENTS, FALSE_COLOUR = "Principal components", "False colour"
 _TIPS = {
     PLAIN: "Take the view away",

@@ -6,16 +6,12 @@ from typing import Any
 from napari.layers import Image
 from qtpy.QtCore import QObject, Signal
 
-from napari_stroke.alignment.bands import out_of_register, register_bands
+from napari_stroke.alignment.bands import InRegister, out_of_register, register_bands
 from napari_stroke.gui.canvas.band_view import remove_quietly
-from napari_stroke.gui.canvas.scan_layers import band_on_view, scan_layer_data
+from napari_stroke.gui.canvas.scan_layers import band_on_top, scan_layer_data
 from napari_stroke.gui.state.session import Session
-from napari_stroke.ink.object.finder import find_object
-from napari_stroke.model import Rim
 from napari_stroke.model.object_edits import set_found_object
-from napari_stroke.model.photographs import RegisteredBands
-from napari_stroke.progress import stage
-from napari_stroke.scan.layered import as_stored, in_register
+from napari_stroke.scan.layered import as_stored
 from napari_stroke.scan.scan import few
 
 _SHOWING = "Showing the bands"
@@ -47,20 +43,13 @@ class BandRegister(QObject):
     def register(self) -> None:
         """Move the other bands to the one on view, on which any strokes were probably clicked."""
         session, document, scan = self._session, self._session.document, self._session.own_scan
-        layers = session.image_layers
-        band = band_on_view(
-            session.viewer, layers, next((x for x in layers if x.visible), layers[0])
+        band = band_on_top(session.viewer, session.image_layers)
+        session.jobs.run(
+            "Registering bands", lambda: register_bands(scan, document, band), self._take
         )
 
-        def work() -> Any:
-            found, failed = yield from stage(register_bands(scan, document, band), 0, 0.95)
-            moved = in_register(scan, replace(document, registered_bands=found))
-            return found, failed, find_object(moved) if found else None
-
-        session.jobs.run("Registering bands", work, lambda result: self._take(*result))
-
-    def _take(self, found: tuple[RegisteredBands, ...], failed: list[str], rim: Rim | None) -> None:
-        session, said = self._session, []
+    def _take(self, result: InRegister) -> None:
+        session, (found, failed, rim), said = self._session, result, []
         if found:
             registered = set_found_object(replace(session.document, registered_bands=found), rim)
             session.commit(registered, "Register bands")

@@ -18,7 +18,7 @@ from napari_stroke.render.upright import upright_matrix, upright_shape
 
 _GAP = 0.02  # of the scan's width
 _REACH = 7  # pixels of the screen, within which a click is on a mark
-_MARK_COLOUR = "#ffd500"
+_MARK_COLOUR = "#ff00c8"
 _SCAN, _IMAGE = 0, 1
 
 
@@ -64,10 +64,9 @@ class PlacingTool(Tool):
             ndim=2,
             features={"number": np.empty(0, str)},
             text={"string": "{number}", "color": _MARK_COLOUR, "anchor": "lower_left", "size": 11},
-            symbol="cross",
             face_color=_MARK_COLOUR,
-            border_color="black",
-            canvas_size_limits=(13, 13),
+            border_color=_MARK_COLOUR,
+            canvas_size_limits=(7, 7),
             units=units,
             metadata={VIEW_KEY: True},
         )
