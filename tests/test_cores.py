@@ -26,6 +26,16 @@ def test_work_is_shared_again_only_while_a_core_is_idle():
     assert cores.together(cores.free_cores) == [2]
 
 
+def test_a_search_is_shared_though_another_is_busy_when_it_begins():
+    meeting = threading.Barrier(3, timeout=20)
+    tasks = [lambda: (meeting.wait(), meeting.wait())] * 2
+    with cores.meanwhile(lambda: cores.together(*tasks)):
+        meeting.wait()
+        free = cores.free_cores()
+        meeting.wait()
+    assert free == 2
+
+
 def test_threads_keep_numpys_settings():
     with np.errstate(divide="raise"):
         assert [each["divide"] for each in cores.together(np.geterr, np.geterr)] == ["raise"] * 2

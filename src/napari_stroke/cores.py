@@ -24,8 +24,8 @@ def usable_cores() -> int:
 
 
 def free_cores() -> int:
-    """How many threads `in_threads` would use now: this one's core, and those that are idle."""
-    others = len(_busy) - (threading.get_ident() in _busy)
+    """How many threads `in_threads` would use now. Work that is shared already gets idle cores."""
+    others = len(_busy) - 1 if threading.get_ident() in _busy else 0
     return max(min(usable_cores(), _MOST_THREADS) - others, 1)
 
 

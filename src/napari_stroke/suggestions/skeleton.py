@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -131,7 +131,9 @@ def _links(pixels: NDArray[np.int64]) -> dict[int, list[int]]:
     others = np.stack([right, below, below_left, below_right])
     pairs = np.nonzero(others >= 0)[1], others[others >= 0]
     graph = sparse.coo_array((np.ones(len(pairs[0])), pairs), shape=(len(keys), len(keys)))
-    return dict(enumerate((graph + graph.T).tolil().rows))
+    both_ways = (graph + graph.T).tocsr().sorted_indices()
+    linked, bounds = both_ways.indices.tolist(), pairwise(both_ways.indptr.tolist())
+    return {pixel: linked[start:stop] for pixel, (start, stop) in enumerate(bounds)}
 
 
 def _chains(links: dict[int, list[int]]) -> list[list[int]]:
