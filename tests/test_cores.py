@@ -2,6 +2,7 @@ import threading
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from napari_stroke import cores
 
@@ -39,6 +40,20 @@ def test_a_search_is_shared_though_another_is_busy_when_it_begins():
 def test_threads_keep_numpys_settings():
     with np.errstate(divide="raise"):
         assert [each["divide"] for each in cores.together(np.geterr, np.geterr)] == ["raise"] * 2
+
+
+def test_linear_algebra_gets_its_threads_back_when_the_last_search_ends():
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    first, second = cores.linear_algebra_on_one_core(), cores.linear_algebra_on_one_core()
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        first.__enter__()
+        with second:
+            first.__exit__(None, None, None)
+            assert threads() <= {1}
+        assert threads() == before
 
 
 def test_an_error_reaches_the_caller():

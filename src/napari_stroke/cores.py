@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -15,6 +16,8 @@ Result = TypeVar("Result")
 _MOST_THREADS = 4  # each holds a part of a scan
 
 _busy: set[int] = set()  # the threads that are at work on an item
+_limits: list[Any] = []
+_limiting = threading.Lock()
 
 
 def usable_cores() -> int:
@@ -70,6 +73,25 @@ def meanwhile(task: Callable[[], object]) -> Iterator[None]:
         if usable_cores() > 1:
             pool.submit(contextvars.copy_context().run, task)
         yield
+
+
+@contextmanager
+def linear_algebra_on_one_core() -> Iterator[None]:
+    """Its own threads spin after each small product, and would take the cores from ours."""
+    with _limiting:
+        _limits.append(_libraries().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _limiting:  # whoever leaves last restores what the first one found
+            _limits.pop().restore_original_limits()
+
+
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def together(*tasks: Callable[[], Any]) -> list[Any]:

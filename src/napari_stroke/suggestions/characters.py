@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from napari_stroke.cores import meanwhile
+from napari_stroke.cores import linear_algebra_on_one_core, meanwhile
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit import fit_strokes
 from napari_stroke.fit.edge import in_shape
@@ -118,7 +118,8 @@ def suggest_characters(
     if region.is_empty:
         raise StrokeError("That region is off the scan. Choose one on it.")
     searched = region.overlap(bands.surface)
-    with meanwhile(lambda: surface_near(bands, searched.centre[None])):  # for the fit
+    for_the_fit = meanwhile(lambda: surface_near(bands, searched.centre[None]))
+    with linear_algebra_on_one_core(), for_the_fit:
         found = yield from stage(find_writing(bands, document, searched), 0, 0.76)
     grid, radius = found.grid, found.radius
     paths = _new_parts(found, document)
