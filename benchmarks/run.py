@@ -9,14 +9,14 @@ import floors
 from cases import DATA_SETS, DATA_VARIABLE, SYNTHETIC, data_folder, data_path
 
 DATA_TABLES = ["accuracy", "speed", "tracing", "suggestions", "sherds", "shapes", "drawing"]
-DATA_TABLES += ["alignment"]
-OTHER_TABLES = ["lines", "exports", "large_scan", "editing"]
+DATA_TABLES += ["alignment", "suggesting_speed"]
+OTHER_TABLES = ["lines", "exports", "large_scan", "editing", "startup"]
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     names = ", ".join(DATA_TABLES + OTHER_TABLES)
-    parser.add_argument("tables", nargs="*", help=f"any of {names}; by default the first eight")
+    parser.add_argument("tables", nargs="*", help=f"any of {names}; by default the first nine")
     parser.add_argument("--data", help=f"the folder of real documents; by default ${DATA_VARIABLE}")
     checking = parser.add_argument_group("checking the floors")
     checking.add_argument("--check", action="store_true")

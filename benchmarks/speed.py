@@ -10,7 +10,7 @@ from cases import cases
 from tables import print_table
 from threadpoolctl import threadpool_limits
 
-from napari_stroke.fit.strokes import usable_cores
+from napari_stroke.cores import usable_cores
 from napari_stroke.model import Document, Settings
 from napari_stroke.restoration import new_document, restore_strokes, warm_up
 from napari_stroke.scan.scan import as_scan

@@ -11,8 +11,8 @@ from concurrent.futures.process import BrokenProcessPool
 from napari_stroke.cli.batch_cases import Case, Outcome
 from napari_stroke.cli.console import describe, prepare_console, summary
 from napari_stroke.cli.one_scan import Choices, read_inputs
+from napari_stroke.cores import usable_cores
 from napari_stroke.fit.edge import in_shape
-from napari_stroke.fit.strokes import usable_cores
 from napari_stroke.io.exports.outputs import write_outputs
 from napari_stroke.restoration import restore_strokes
 

@@ -1,6 +1,5 @@
 """Fitting the strokes of a document, on all cores."""
 
-import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_stroke.cores import usable_cores
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit.adaptive import passes
 from napari_stroke.fit.adaptive.nib import mean_radius
@@ -87,12 +87,6 @@ def fit_history(image: Any, document: Document, stroke_id: int) -> FitHistory:
     if stroke.fit:
         document = replace(document, settings=stroke.fit.settings)
     return _Job(as_scan(image), document, [stroke]).history(stroke)
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, which in a container can be far fewer than all."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class _Job:

@@ -12,7 +12,8 @@ from scipy import ndimage
 
 from napari_stroke.ink.mix import discriminant
 from napari_stroke.model import Floats, Grid, Window
-from napari_stroke.scan.planes import Bands, Mask, Plane, filled, shrunk
+from napari_stroke.scan.blocks import shrunk
+from napari_stroke.scan.planes import Bands, Mask, Plane, filled
 from napari_stroke.scan.scan import Scan
 
 # Amounts of values, which are pixels times bands. A larger area is studied a part at a time.

@@ -17,7 +17,6 @@ from scipy import ndimage
 
 from napari_stroke.cores import in_threads
 from napari_stroke.model import Floats, Grid, Rim, Window
-from napari_stroke.scan.blocks import shrunk as shrunk
 from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
 
 Plane = NDArray[np.float32]

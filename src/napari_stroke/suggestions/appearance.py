@@ -8,7 +8,8 @@ from napari_stroke.cores import together
 from napari_stroke.ink.filters import highest, local_percentiles, lowest, smoothed
 from napari_stroke.ink.nearest import read_filled
 from napari_stroke.model import Floats, Grid, Window
-from napari_stroke.scan.planes import Bands, Mask, Plane, shrunk
+from napari_stroke.scan.blocks import shrunk
+from napari_stroke.scan.planes import Bands, Mask, Plane
 
 _WORKING_RADIUS = 3.0
 # In pen radii

@@ -9,6 +9,7 @@ from scipy import ndimage
 from skimage.measure import find_contours
 
 from napari_stroke.model import Grid, Rim, Window
+from napari_stroke.scan.band_names import spread_over
 from napari_stroke.scan.pixels import Pixels
 from napari_stroke.scan.planes import Bands, Mask, Plane
 from napari_stroke.scan.scan import Scan
@@ -55,10 +56,7 @@ def read_overview(scan: Scan) -> Overview | None:
     step = math.ceil(math.sqrt(math.prod(shape) / _CELLS))
     if min(shape) // step < _LEAST_SIDE:
         return None
-    photographs = scan.default_bands
-    count = min(len(photographs), _BANDS)
-    # The middles of equal parts of the spectrum: its very ends are often mere noise.
-    chosen = [photographs[int((part + 0.5) * len(photographs) / count)] for part in range(count)]
+    chosen = spread_over(scan.default_bands, _BANDS)
     source = Bands(Scan(level, scan.with_info(shape=shape).info), chosen)
     values, known = source.read(Grid(source.whole, step))
     bands = values.astype(float)

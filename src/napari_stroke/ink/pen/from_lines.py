@@ -13,6 +13,7 @@ from napari_stroke.ink.lines import beyond_grain, both_line_strengths, grain_of
 from napari_stroke.ink.nearest import read_filled
 from napari_stroke.ink.pen import Pen
 from napari_stroke.model import Floats, Grid, Window
+from napari_stroke.scan.band_names import RGB_NAMES
 from napari_stroke.scan.planes import Bands, Mask, Plane
 
 _RADIUS = 1.75  # each pen is tried at the resolution that gives it this radius
@@ -136,7 +137,8 @@ def _mixes(bands: Bands, area: Window) -> list[Floats]:
     covariance = np.atleast_2d(np.cov(pixels, bias=True))
     live = np.flatnonzero(covariance.diagonal() > 1e-12 * covariance.max())
     mixes = []
-    for part in np.array_split(live, 1 if bands.scan.is_rgb else _PARTS_OF_SPECTRUM):
+    is_colour = {bands.scan.info.band_names[band] for band in bands.chosen} <= set(RGB_NAMES)
+    for part in np.array_split(live, 1 if is_colour else _PARTS_OF_SPECTRUM):
         if part.size:
             variances, axes = np.linalg.eigh(covariance[np.ix_(part, part)])
             mixes.append(np.zeros(len(bands)))

@@ -10,7 +10,8 @@ import shapely
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.model import Floats, Grid, Rim, Window
-from napari_stroke.scan.planes import Mask, Plane, shrunk
+from napari_stroke.scan.blocks import shrunk
+from napari_stroke.scan.planes import Mask, Plane
 from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
 
 _CELLS = 250_000  # at most

@@ -18,7 +18,8 @@ def read_heic(path: Path) -> Scan:
     try:
         picture = _opened(path)
         check_loadable(path.name, _COPIES_WHILE_DECODING * _nbytes(path, picture))
-        return as_scan(np.asarray(picture)[:, : picture.size[0]], rgb=picture.mode[:3] == "RGB")
+        pixels = np.asarray(picture)[:, : picture.size[0]].copy()  # the decoder frees its own
+        return as_scan(pixels, rgb=picture.mode[:3] == "RGB")
     except StrokeError:
         raise
     except (ValueError, EOFError, SyntaxError, RuntimeError) as error:
