@@ -7,10 +7,11 @@ from concurrent.futures import Future, wait
 from functools import cache
 
 from napari.layers import Shapes
+from napari.utils.transforms import Affine
 
 from napari_stroke.compiled.kernel import compiling_here, policy
 from napari_stroke.compiled.orders import rehearsal
-from napari_stroke.gui.waiting import in_background
+from napari_stroke.gui.waiting import in_background, wait_for
 from napari_stroke.restoration import rehearse
 
 WARMING_UP = "Warming up"
@@ -26,6 +27,8 @@ def spare_this_thread() -> None:
 @cache
 def shapes_ready() -> "Future[object]":
     """napari compiles code of its own for the first Shapes layer, and takes seconds over it."""
+    # The first transform loads pint's units. A layer made meanwhile would find them half loaded.
+    wait_for(in_background(Affine))
     return in_background(Shapes)
 
 
