@@ -4,8 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from napari_stroke import StrokeError
-from napari_stroke.alignment.pairs import through_pairs
+from napari_stroke.alignment.pairs import mended, through_pairs
 from napari_stroke.model import Window
+from napari_stroke.model.photographs import Registration
+from napari_stroke.model.photographs.warp import Warp
 from napari_stroke.render.upright import rotation_matrix
 
 SURFACE = Window(0, 0, 400, 600)
@@ -56,8 +58,20 @@ def test_three_pairs_can_mirror():
 
 @pytest.mark.parametrize(
     ("targets", "message"),
-    [(SPOTS[[0, 1, 2, 3, 5, 4]], "fold"), (SPOTS[[0, 0]], "paired already"), (SPOTS[:1], "2 to")],
+    [
+        (SPOTS[[0, 1, 2, 3, 5, 4]], "fold"),
+        (SPOTS[[0, 0]], "paired already"),
+        (SPOTS[:1], "two pairs"),
+    ],
 )
 def test_pairs_that_contradict_each_other_are_refused(targets, message):
     with pytest.raises(StrokeError, match=message):
         placed(targets)
+
+
+def test_a_pair_bends_a_measured_mapping_only_near_itself():
+    measured = Registration(Warp(np.eye(3), np.zeros((41, 61, 2)), SURFACE), 0.2, 0.9)
+    first = mended(measured, [(50, 60, 54, 57)])
+    both = mended(first, [(50, 60, 54, 57), (100, 120, 100, 125)])
+    wanted = [(54, 57), (100, 125), (350, 500)]
+    np.testing.assert_allclose(both.warp([(50, 60), (100, 120), (350, 500)]), wanted, atol=0.05)

@@ -90,3 +90,16 @@ def test_a_real_second_shot_matches_a_refit_on_it(shared):
     moved = ns.align(ns.restore(ns.read_scan(scan), ns.read_nodes(nodes)), image)
     refit = ns.restore(image, [stroke.points for stroke in moved.strokes])
     assert iou(moved.labels() > 0, refit.labels() > 0) > 0.88
+
+
+def test_an_exact_drawing_on_a_transparent_ground_is_registered():
+    drawing = np.where(np.rot90(DOCUMENT.evidence() == 1), 0.0, np.nan)
+    warp = finish(register(SCAN, DOCUMENT, as_scan(drawing))).warp
+    assert np.median(misses(warp, lambda p: p[:, ::-1] * (1, -1) + (0, SCAN.shape[1] - 1))) < 1
+
+
+def test_an_image_whose_own_bands_disagree_is_told_of(caplog):
+    cube = ostracon().bands[2:].copy()
+    cube[0] = np.roll(cube[0], 12, axis=1)
+    ns.align(DOCUMENT, cube, scan=SCAN)
+    assert "'band 1' lies up to 12 pixels" in caplog.text

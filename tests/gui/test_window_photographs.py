@@ -71,8 +71,13 @@ def test_a_photograph_is_added_clicked_on_fitted_saved_and_found_again(
     open_scan(hands, path)
     assert hands.document == saved
     assert "'infrared' was not found" in hands.message
-    monkeypatch.setattr(dialogs, "ask_for_scan", lambda *_: [moved])
+    stranger = choose("stranger.png", np.zeros(shape, np.uint8))
+    monkeypatch.setattr(dialogs, "ask_for_scan", lambda *_: [stranger])
     hands.press("F")
+    assert "not the file that was added" in hands.message
+    assert "the scan is shown" in hands.controls.photographs.verdict.text()
+    monkeypatch.setattr(dialogs, "ask_for_scan", lambda *_: [moved])
+    hands.press("F", "F")
     assert hands.viewer.layers["infrared"].visible
     assert hands.document.photographs[0].info.paths == (str(moved),)
 
@@ -94,6 +99,9 @@ def test_what_is_refused_can_be_placed_by_points(hands, choose):
     hands.push("Place by points")
     beside, camera = hands.viewer.layers["drawing to place"], hands.session.camera
     spots = np.array([(40, 50), (200, 220), (50, 230), (190, 60)])
+    hands.click((99, 99), camera.to_scan(beside.data_to_world((9, 9))))
+    hands.press("U")
+    assert not len(hands.viewer.layers["pairs"].data)
     for spot in spots:
         hands.click(spot)
         assert "same spot on the other image" in hands.hint
@@ -111,30 +119,43 @@ def test_what_is_refused_can_be_placed_by_points(hands, choose):
     assert len(hands.viewer.layers) == before + 1
 
 
-def test_cancel_adds_nothing(hands, choose):
+def test_cancel_adds_nothing_and_a_late_photograph_covers_no_other_scan(hands, choose):
+    open_scan(hands, choose("other.png", ostracon(1).rgb))
     open_scan(hands, choose("colour.png", ostracon().rgb))
+    other, editor = hands.workspace.editors
     choose("infrared.png", ostracon().bands[4])
     hands.button("Add a photograph").press()
     assert hands.dock.progress.isVisible()
     hands.button("Cancel").press()
     hands.settle()
     assert not hands.document.photographs
+    hands.button("Add a photograph").press()
+    hands.dock.pickers.scan.value = other
+    hands.settle()
+    assert (hands.editor, hands.viewer.layers["infrared"].visible) == (other, False)
+    hands.dock.pickers.scan.value = editor
+    assert hands.viewer.layers["infrared"].visible
 
 
-def test_bands_out_of_register_are_noticed_registered_and_put_back_by_undo(hands, tmp_path):
+def test_bands_out_of_register_are_noticed_registered_and_put_back_by_undo(hands, choose, tmp_path):
     bands = ostracon().bands[2:].copy()
     bands[0] = np.roll(bands[0], 12, axis=1)
     tifffile.imwrite(path := tmp_path / "cube.tif", bands, photometric="minisblack")
     open_scan(hands, path)
     assert "up to 12 pixels" in hands.message
     (stored,) = hands.session.image_layers
+    choose("colour.png", ostracon().rgb)
+    hands.push("Add a photograph")
+    hands.viewer.dims.set_point(0, 0)
     hands.push("Register bands")
+    warp = hands.document.photographs[0].registration.warp
+    np.testing.assert_allclose(warp(STROKE.points), STROKE.points - (0, 12), atol=0.5)
     (layer,) = hands.session.image_layers
-    errors = np.abs(layer.data[0] - ostracon().bands[2])[ostracon().sherd]
-    assert errors.mean() < 2 < 10 < np.abs(bands[0] - layer.data[0])[ostracon().sherd].mean()
+    sherd, wanted = np.roll(ostracon().sherd, 12, axis=1), np.roll(bands[2], 12, axis=1)
+    assert np.abs(layer.data[2] - wanted)[sherd].mean() < 2
     assert stored not in hands.viewer.layers
     assert not hands.button("Register bands").isVisible()
-    hands.draw(STROKE.points)
+    hands.draw(np.add(STROKE.points, (0, 12)))
     assert hands.document.strokes[0].share_seen == 1
     while hands.document.registered_bands:
         hands.press("U")

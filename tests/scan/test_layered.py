@@ -5,6 +5,7 @@ import pytest
 
 import napari_stroke as ns
 from napari_stroke.model import ScanInfo, Window
+from napari_stroke.model.edits import set_settings
 from napari_stroke.model.photographs import Photograph, Registration, edits
 from napari_stroke.model.photographs.warp import Warp
 from napari_stroke.scan.layered import with_photographs
@@ -82,3 +83,10 @@ def test_a_photograph_is_added_once_and_under_a_name_of_its_own():
         edits.add_photograph(document, first)
     with pytest.raises(ns.StrokeError, match="512 bands"):
         edits.add_photograph(document, photograph("cube", 511))
+
+
+def test_the_share_of_the_scan_that_the_chosen_bands_cover():
+    document = ns.Document(ScanInfo(shape=(80, 120)))
+    document = edits.add_photograph(document, photograph("half", shift=40))
+    shares = [edits.share_covered(set_settings(document, bands=b)) for b in (None, (0, 1), (1,))]
+    assert shares == pytest.approx([1, 1, 0.5], abs=0.03)

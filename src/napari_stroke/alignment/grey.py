@@ -89,7 +89,10 @@ def read_grey(
     for band in np.concatenate(strips, axis=1):
         sample = band[::4, ::4][~np.isnan(band[::4, ::4])]
         # Each counts alike, whatever its exposure.
-        total += (band - sample.mean()) / (sample.std() or 1) if sample.size else band
+        total += (band - np.median(sample)) / (sample.std() or 1) if sample.size else band
+    is_clear = np.isnan(total)
+    if not bands.rim and is_clear.any() and not total[~is_clear].any():
+        total = is_clear.astype(np.float32)  # a drawing in one ink, on a transparent ground
     return Grey(total, grid)
 
 

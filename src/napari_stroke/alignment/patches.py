@@ -1,6 +1,7 @@
 """How far small patches of one image lie from their place in another, on the same grid."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,8 @@ def compare_patches(
         return sliding_window_view(np.pad(plane, size // 2), (size, size))[rows, columns]
 
     sigma = side / 8
+    # The rim's own contrast, which the first lacks, would pull the patches beside it.
+    second = replace(second, values=np.where(first.known, second.values, np.nan))
     ours, known = cut(first.marks(sigma), 0), cut(first.known.astype("f4"), 0)
     theirs = cut(second.marks(sigma), reach) * (-1 if negative else 1)
     energy = np.square(ours).sum(axis=(1, 2))

@@ -105,7 +105,7 @@ END_STROKE = Action(
 END_CHARACTER = Action(
     "End character", "The next click begins a new one", "Q Shift+Enter Esc", commands.end_character
 )
-UNDO = Action("Undo", "Take back the last change", "U Ctrl+Z", commands.undo, commands.step_to_undo)
+UNDO = Action("Undo", "Take back the last change", "U Ctrl+Z", commands.undo, commands.needs_undo)
 REDO = Action(
     "Redo",
     "Do again what Undo took back",

@@ -17,10 +17,12 @@ from napari_stroke.gui.panels.views_panel import ViewsPanel
 from napari_stroke.gui.state.session import Session
 from napari_stroke.ink.band_ranking import BandRank, enhanced, rank_bands, sample_ink, single_band
 from napari_stroke.model import edits
+from napari_stroke.model.photographs.edits import share_covered
 from napari_stroke.scan.scan import Scan
 
 _ENHANCED_LIMITS = (-0.4, 1.5)  # ink is 0 and ground 1
 _ROWS_SHOWN = 8
+_NEARLY_ALL = 0.97
 
 
 class BandsPanel(QWidget):
@@ -136,6 +138,12 @@ class BandsPanel(QWidget):
         ticked = tuple(band for band, tick in enumerate(ticks) if tick)
         bands = None if ticked == session.scan.default_bands else ticked
         session.commit(edits.set_settings(session.document, bands=bands), "Choose bands")
+        if (share := share_covered(session.document)) < _NEARLY_ALL:
+            session.say(
+                f"These bands cover {share:.0%} of the object, and no ink is seen on the rest. "
+                "Tick one of the scan's too.",
+                problem=True,
+            )
 
 
 def _band_list() -> QListWidget:

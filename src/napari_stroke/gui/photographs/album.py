@@ -24,6 +24,8 @@ class Album(QObject):
     ----------
     on_view : int or None
         The index of the photograph that is shown, or on its way; None for the scan.
+    is_lost : bool
+        Its file could not be opened, so the scan is shown after all.
     """
 
     changed = Signal()
@@ -33,6 +35,9 @@ class Album(QObject):
         super().__init__()
         self._session = session
         self.on_view: int | None = None
+        self.is_lost = False
+        self._opacities: dict[str, float] = {}  # of layers that have gone, by the photograph's name
+        self._covered: Image | None = None  # the view of the scan that was hidden for a photograph
         self._bands: dict[str, int | None] = {}  # that are chosen, by the photograph's name
         self._layers: dict[tuple[Photograph, int | None], Image] = {}
         self._photographs = session.document.photographs
@@ -60,10 +65,12 @@ class Album(QObject):
         """Go on to the next photograph, and from the last back to the scan."""
         following = 0 if self.on_view is None else self.on_view + 1
         self.show(following if following < len(self._photographs) else None)
+        info = self.photograph.info if self.photograph else self._session.document.scan
+        self._session.say(f"Showing '{info.name}'{'' if self.photograph else ', the scan'}.")
 
     def show(self, index: int | None) -> None:
         session = self._session
-        self.on_view = index
+        self.on_view, self.is_lost = index, False
         if (photograph := self.photograph) and (key := (photograph, self.band)) not in self._layers:
             work = partial(on_scan, photograph, session.document.scan, self.band)
             stopped = partial(self._give_up, photograph)
@@ -92,6 +99,7 @@ class Album(QObject):
         place = {"affine": self._affine(photograph), "name": photograph.info.name}
         units = self._session.image_layers[0].units[-2:]
         self._layers[key] = layer = Image(data, **options | place, units=units, visible=False)
+        layer.opacity = self._opacities.get(photograph.info.name, 1)
         insert_over_scan(self._session, layer)
         layer.events.visible.connect(self._on_eye)
         self._reveal()
@@ -103,13 +111,20 @@ class Album(QObject):
             return
         if error is None:
             self.show(None)
-        elif isinstance(error, PhotographMovedError):
+            return
+        self.is_lost = True
+        self.changed.emit()
+        if isinstance(error, PhotographMovedError):
             self.missed.emit(self.on_view)
 
     def _reveal(self) -> None:
         wanted = self._layers.get((self.photograph, self.band)) if self.photograph else None
         view = self._session.band_view
-        for layer in (*self.layers, *([view] if view and self.photograph else [])):
+        if self.photograph and view and view.visible:
+            view.visible, self._covered = False, view
+        elif not self.photograph and self._covered:
+            self._covered.visible, self._covered = True, None
+        for layer in self.layers:
             if layer.visible != (layer is wanted):
                 with layer.events.visible.blocker(self._on_eye):
                     layer.visible = layer is wanted
@@ -117,6 +132,7 @@ class Album(QObject):
 
     def _drop(self, keys: list[tuple[Photograph, int | None]]) -> None:
         for key in keys:
+            self._opacities[key[0].info.name] = self._layers[key].opacity
             remove_quietly(self._session.viewer, self._layers.pop(key))
 
     def _follow_document(self) -> None:
@@ -160,4 +176,5 @@ class Album(QObject):
         """Uncover the scan when the user moves to another of its bands."""
         before, self._slider = self._slider, self._session.viewer.dims.point[:-2]
         if before != self._slider and self.photograph:
+            self._covered = None
             self.show(None)

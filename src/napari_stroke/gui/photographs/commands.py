@@ -6,6 +6,7 @@ from pathlib import Path
 
 from qtpy.QtCore import QObject, Signal
 
+from napari_stroke.alignment.bands import out_of_register
 from napari_stroke.alignment.registration import UnrecognisedError, register
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import dialogs
@@ -15,12 +16,13 @@ from napari_stroke.gui.photographs.pictures import as_it_is
 from napari_stroke.gui.photographs.placing import PlacingTool
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.document.photographs import open_photograph
+from napari_stroke.io.document.scan_reference import has_changed
 from napari_stroke.io.scans.scan_file import read_scan
-from napari_stroke.model import ScanInfo
+from napari_stroke.model import Document, ScanInfo
 from napari_stroke.model.photographs import Photograph, Registration, edits
+from napari_stroke.progress import stage
 from napari_stroke.scan.scan import Scan
 
-_REGISTERING = "Registering"
 PLACING = "Place by points…"
 
 
@@ -55,16 +57,19 @@ class Registrar(QObject):
         session, document = self._session, self._session.document
         scan = session.own_scan
 
-        def work() -> Generator[float, None, tuple[Scan, Registration | None]]:
+        def work() -> Generator[float, None, tuple[Scan, Registration | None, str | None]]:
             image = read_scan(paths)
             edits.check_addable(document, image.info)
+            astray = yield from stage(out_of_register(image, Document(image.info)), 0, 0.1)
+            if astray and len(paths) > 1:
+                raise StrokeError(f"{astray} Add these files one at a time.")
             try:
-                return image, (yield from register(scan, document, image))
+                return image, (yield from stage(register(scan, document, image), 0.1, 1)), astray
             except UnrecognisedError:
-                return image, None
+                return image, None, astray
 
-        def done(result: tuple[Scan, Registration | None]) -> None:
-            image, registration = result
+        def done(result: tuple[Scan, Registration | None, str | None]) -> None:
+            image, registration, astray = result
             if registration is None:
                 self._album.show(None)
                 self.refused = image.info
@@ -79,11 +84,12 @@ class Registrar(QObject):
                 added = edits.add_photograph(session.document, Photograph(image.info, registration))
                 session.commit(added, "Add a photograph")
                 self._album.show(len(added.photographs) - 1)
+                last = f"{astray} Leave those unticked." if astray else "F flips to the scan."
                 session.say(
-                    " ".join([registration.verdict, "F flips to the scan and back.", *image.notes])
+                    " ".join([registration.verdict, last, *image.notes]), problem=bool(astray)
                 )
 
-        session.jobs.run(_REGISTERING, work, done)
+        session.jobs.run(f"Registering {paths[0].name[-20:]}", work, done)
 
     def register_again(self) -> None:
         """From where the photograph lies, which clicked pairs may have brought near enough."""
@@ -91,12 +97,9 @@ class Registrar(QObject):
         scan = session.own_scan
 
         def done(registration: Registration) -> None:
-            if old in (now := session.document).photographs:
-                new = replace(old, registration=registration)
-                session.commit(
-                    edits.change_photograph(now, now.photographs.index(old), new), "Refine"
-                )
-                session.say(registration.verdict)
+            refined = edits.change_photograph(session.document, old, registration=registration)
+            session.commit(refined, "Refine")
+            session.say(registration.verdict)
 
         def stopped(error: Exception | None) -> None:
             if isinstance(error, UnrecognisedError):
@@ -105,7 +108,7 @@ class Registrar(QObject):
                 session.report(error)
 
         session.jobs.run(
-            _REGISTERING,
+            "Refining",
             lambda: register(scan, document, open_photograph(old.info), old.registration.warp),
             done,
             stopped=stopped,
@@ -158,14 +161,16 @@ class Registrar(QObject):
             return
 
         def done(image: Scan) -> None:
-            if old in (now := session.document).photographs:
-                info = replace(old.info, paths=image.info.paths, fingerprint=image.info.fingerprint)
-                found = edits.change_photograph(
-                    now, now.photographs.index(old), replace(old, info=info)
-                )
-                session.commit(found, "Find the photograph")
+            if has_changed(Document(old.info), image):
+                message = f"That is not the file that was added as '{old.info.name}'."
+                session.say(f"{message} To use it, add it as a photograph.", problem=True)
+                return
+            info = replace(old.info, paths=image.info.paths)
+            found = edits.change_photograph(session.document, old, info=info)
+            session.commit(found, "Find the photograph")
+            self._album.show(self._album.on_view)  # it may be back at its old place
 
-        session.jobs.run("Opening the image", lambda: open_photograph(old.info, paths), done)
+        session.jobs.run("Opening the image", lambda: read_scan(paths), done)
 
     def _forget_refused(self) -> None:
         if self.refused:

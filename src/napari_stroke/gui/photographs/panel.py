@@ -52,6 +52,7 @@ class PhotographsPanel(QWidget):
         self.band.setCurrentIndex(0 if album.band is None else album.band + 1)
         self.band.setVisible(len(names) > 1)
         verdict = photograph.registration.verdict if photograph else ""
+        verdict = "Its file cannot be opened, so the scan is shown." if album.is_lost else verdict
         self.verdict.setText(f"'{refused.name}' is not added yet." if refused else verdict)
         self.verdict.setVisible(bool(self.verdict.text()))
         self._mending.setVisible(photograph is not None)

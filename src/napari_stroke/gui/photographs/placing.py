@@ -1,11 +1,9 @@
 """The tool that places a photograph by pairs of points."""
 
-from dataclasses import replace
-
 import numpy as np
 from napari.layers import Image, Points
 
-from napari_stroke.alignment.pairs import LEAST_PAIRS, through_pairs
+from napari_stroke.alignment.pairs import LEAST_PAIRS, mended, through_pairs
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui.canvas.band_view import LayerData, insert_over_scan, remove_quietly
 from napari_stroke.gui.canvas.scan_layers import VIEW_KEY
@@ -13,7 +11,7 @@ from napari_stroke.gui.canvas.tools.tool import Press, Tool
 from napari_stroke.gui.photographs.album import Album
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Floats, ScanInfo, Window
-from napari_stroke.model.photographs import Pair, Photograph, edits
+from napari_stroke.model.photographs import Pair, Photograph, Registration, edits
 from napari_stroke.render.upright import upright_matrix, upright_shape
 
 _GAP = 0.02  # of the scan's width
@@ -25,7 +23,8 @@ _SCAN, _IMAGE = 0, 1
 class PlacingTool(Tool):
     """Shows the image beside the scan, and takes a click on each for the same place.
 
-    From the second pair on, each is an edit of the document.
+    From the second pair on, each is an edit of the document. A photograph that is registered
+    already is only bent round each pair.
     """
 
     def __init__(self, session: Session, album: Album, info: ScanInfo, picture: LayerData) -> None:
@@ -40,14 +39,25 @@ class PlacingTool(Tool):
         if self._half:
             other = "scan" if self._half[0] == _IMAGE else "other image"
             return f"Click the same spot on the {other}."
+        if self._measured:
+            return "Where it is astray, click a spot on the scan, and then on the image beside it."
         if len(self.pairs) < LEAST_PAIRS:
             return "Click a clear spot on the scan, and then on the image beside it."
         return "Pair more spots, far apart. A click on a mark removes its pair."
 
     @property
     def pairs(self) -> tuple[Pair, ...]:
+        return self._photograph.pairs if self._photograph else self._first
+
+    @property
+    def _photograph(self) -> Photograph | None:
         index = edits.index_of(self.session.document, self._info)
-        return (index is not None and self.session.document.photographs[index].pairs) or self._first
+        return None if index is None else self.session.document.photographs[index]
+
+    @property
+    def _measured(self) -> Registration | None:
+        placed = self._photograph and self._photograph.registration
+        return placed if placed and placed.matched is not None else None
 
     def begin(self) -> None:
         session, (data, options) = self.session, self._picture
@@ -103,33 +113,43 @@ class PlacingTool(Tool):
         pairs, half, self._half = self.pairs, self._half, None
         try:
             if half and half[0] != side:
-                ends = np.append(*((point, half[1]) if side == _SCAN else (half[1], point))).round(
-                    2
-                )
-                self._set((*pairs, tuple(ends.tolist())), "Pair points")
-            elif not half and (hit := self._pair_at(world)) is not None:
-                if len(pairs) == LEAST_PAIRS:
-                    raise StrokeError("Two pairs are needed. Add another first, or press Undo.")
+                ends = (point, half[1]) if side == _SCAN else (half[1], point)
+                self._set((*pairs, tuple(np.ravel(ends).round(2).tolist())), "Pair points")
+            elif not (half or self._measured) and (hit := self._pair_at(world)) is not None:
                 self._set(pairs[:hit] + pairs[hit + 1 :], "Remove pair")
             else:
                 self._half = side, point
         finally:
-            self._draw()
-            self.session.tool_changed.emit()  # for the prompt
+            self._show_state()
+
+    def take_back(self) -> bool:
+        if not (self._half or (self._first and not self._photograph)):
+            return False
+        self._half, self._first = None, self._first if self._half else ()
+        self._show_state()
+        return True
+
+    def _show_state(self) -> None:
+        self._draw()
+        self.session.tool_changed.emit()  # for the prompt
 
     def _set(self, pairs: tuple[Pair, ...], label: str) -> None:
-        session, document = self.session, self.session.document
-        if len(pairs) < LEAST_PAIRS:
+        session, document, old = self.session, self.session.document, self._photograph
+        if not old and len(pairs) < LEAST_PAIRS:
             self._first = pairs
             return
-        surface = document.rim.window if document.rim else Window.whole(document.scan.shape)
-        placed = Photograph(self._info, through_pairs(pairs, surface), pairs)
-        if (index := edits.index_of(document, self._info)) is None:
-            session.commit(edits.add_photograph(document, placed), label)
+        if measured := self._measured:
+            placed, told = mended(measured, pairs), "Bent to meet that pair. Undo takes it back."
         else:
-            placed = replace(placed, info=document.photographs[index].info)
-            session.commit(edits.change_photograph(document, index, placed), label)
-        session.say(f"Placed by {len(pairs)} pairs. {placed.registration.verdict}")
+            surface = document.rim.window if document.rim else Window.whole(document.scan.shape)
+            placed = through_pairs(pairs, surface)
+            told = f"Placed by {len(pairs)} pairs. {placed.verdict}"
+        if old:
+            document = edits.change_photograph(document, old, registration=placed, pairs=pairs)
+        else:
+            document = edits.add_photograph(document, Photograph(self._info, placed, pairs))
+        session.commit(document, label)
+        session.say(told)
 
     def _in_world(self, side: int, points: Floats) -> Floats:
         affine = self._affine if side == _IMAGE else self.session.camera.affine

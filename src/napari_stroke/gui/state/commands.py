@@ -140,6 +140,11 @@ def end_character(session: Session) -> None:
     session.select(Selection(session.selection.character_id if is_open else None))
 
 
+def needs_undo(session: Session) -> None:
+    if not session.tool:  # which may hold a click of its own
+        step_to_undo(session)
+
+
 def step_to_undo(session: Session) -> str:
     if not session.undo_stack.past:
         raise StrokeError("There is nothing to undo.")
@@ -154,6 +159,8 @@ def step_to_redo(session: Session) -> str:
 
 def undo(session: Session) -> None:
     """Say what was undone, since it may be out of view or no stroke at all."""
+    if session.tool and session.tool.take_back():
+        return
     session.say(f"Undone: {step_to_undo(session)}.")
     session.undo()
 

@@ -3,6 +3,7 @@
 import atexit
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from functools import partial
 from itertools import takewhile
 from typing import Any
 from weakref import WeakValueDictionary
@@ -99,6 +100,7 @@ class Workspace(Reporter):
         session = Session(self.viewer, scan, layers or add_scan_layers(self.viewer, scan), document)
         session.said.connect(self.said)
         editor = Editor(session)
+        session.jobs.changed.connect(partial(self._keep_away, editor))
         self.editors.append(editor)
         self.switch_to(editor)
         self.tidy()
@@ -152,6 +154,11 @@ class Workspace(Reporter):
         """Hide an editor's scan, and what goes with it, until it is current again."""
         for layer in (*editor.session.image_layers, *editor.companions):
             self._put_out_of_sight(editor, layer)
+
+    def _keep_away(self, editor: Editor) -> None:
+        """A picture that a job brings must not cover the scan that is now at work."""
+        if editor in self._put_away:
+            self.put_away(editor)
 
     def _put_out_of_sight(self, editor: Editor, layer: Layer) -> None:
         if layer.visible:

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Generator
 from typing import Any
 
+from napari_stroke.alignment.bands import out_of_register
 from napari_stroke.alignment.carrying import carried
 from napari_stroke.alignment.registration import register
 from napari_stroke.errors import StrokeError
@@ -11,9 +12,11 @@ from napari_stroke.io.document.photographs import stored_scan
 from napari_stroke.model import Document, Window
 from napari_stroke.model.photographs import Registration
 from napari_stroke.model.photographs.edits import index_of
-from napari_stroke.progress import finish
+from napari_stroke.progress import finish, stage
 from napari_stroke.scan.layered import in_register
 from napari_stroke.scan.scan import Scan, as_scan
+
+_log = logging.getLogger("napari_stroke")
 
 
 def align(document: Document, image: Any, *, scan: Any = None) -> Document:
@@ -65,11 +68,14 @@ def carry_over(
         registration = document.photographs[index].registration
     else:
         stored = stored_scan(document, scan, "The image is compared with the scan")
-        registration = yield from register(in_register(stored, document), document, image)
+        steps = register(in_register(stored, document), document, image)
+        registration = yield from stage(steps, 0, 0.9)
+    if notice := (yield from stage(out_of_register(image, Document(image.info)), 0.9, 1)):
+        _log.warning("%s: %s The strokes cannot lie on all of them.", image.info.name, notice)
     moved = carried(document, registration.warp, image.info)
     whole = Window.whole(image.shape)
     if off := sum(not whole.covers(character.points).all() for character in moved.kept):
-        logging.getLogger("napari_stroke").warning(
+        _log.warning(
             "%s: Characters that lie off this image, in whole or in part: %d. They stay in the "
             "document.",
             image.info.name,

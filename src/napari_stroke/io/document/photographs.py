@@ -1,7 +1,6 @@
 """How a document finds its other photographs, and lays them on its scan."""
 
 import logging
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -9,9 +8,13 @@ from typing import Any
 import numpy as np
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.io.document.scan_reference import ScanMovedError, has_changed, open_scan
+from napari_stroke.io.document.scan_reference import (
+    ScanMovedError,
+    has_changed,
+    open_files_of,
+    open_scan,
+)
 from napari_stroke.io.file_names import name_key
-from napari_stroke.io.reading import AnyPath
 from napari_stroke.model import Document, ScanInfo
 from napari_stroke.scan.layered import with_photographs
 from napari_stroke.scan.scan import Scan, as_scan, check_same_grid, few
@@ -75,20 +78,18 @@ def layered(scan: Scan, document: Document) -> Scan:
     return with_photographs(scan, document, cache(open_photograph))
 
 
-def open_photograph(info: ScanInfo, path: AnyPath | Iterable[AnyPath] | None = None) -> Scan:
-    """The photograph on its own grid: from its files, or from the one at `path` in their place."""
+def open_photograph(info: ScanInfo) -> Scan:
+    """The photograph on its own grid."""
+    cure = "Put it beside the document, or choose its file in the window's Bands tab."
     try:
-        scan = open_scan(Document(info), path)
+        scan = open_files_of(info)
     except ScanMovedError as error:
+        raise PhotographMovedError(f"The photograph '{info.name}' was not found. {cure}") from error
+    if (scan.shape, scan.band_count) != (info.shape, len(info.band_names)):
         raise PhotographMovedError(
-            f"The photograph '{info.name}' was not found. Put it beside the document, or choose "
-            "it in the window's Bands tab."
-        ) from error
-    if scan.band_count != len(info.band_names):
-        raise StrokeError(
-            f"The photograph '{info.name}' had {len(info.band_names)} bands, and now has "
-            f"{scan.band_count}. Choose the original, or remove it and add it again."
+            f"The photograph '{info.name}' has been replaced by one of another size. {cure}"
         )
+    scan = scan.with_info(name=info.name)
     if has_changed(Document(info), scan):
         _log.warning(
             "The photograph '%s' has changed since it was added. Check its fit.", info.name

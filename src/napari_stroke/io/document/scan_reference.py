@@ -24,20 +24,22 @@ def open_scan(document: Document, path: AnyPath | Iterable[AnyPath] | None = Non
     Raises `ScanMovedError` if it is not found, and `StrokeError` if it has another size.
     """
     known = document.scan
-    if path is None:
-        if not known.paths:
-            raise ScanMovedError(f"The scan '{known.name}' did not come from a file. Choose it.")
-        files = [as_stored(absolute(file)) for file in known.paths]
-        if missing := missing_files(known):
-            raise ScanMovedError(
-                f"The scan is no longer at {missing[0]}. Put it beside the document, or choose it."
-            )
-        # In the document's own order, which its band numbers refer to.
-        scan = read_scan(files) if len(files) == 1 else read_files(list(dict.fromkeys(files)))
-    else:
-        scan = read_scan(path)
+    scan = open_files_of(known) if path is None else read_scan(path)
     check_same_grid(scan, known)
     return scan.with_info(name=known.name, pixel_size=known.pixel_size)
+
+
+def open_files_of(known: ScanInfo) -> Scan:
+    """Whatever its files hold now. Raises `ScanMovedError` if they are not found."""
+    if not known.paths:
+        raise ScanMovedError(f"The scan '{known.name}' did not come from a file. Choose it.")
+    if missing := missing_files(known):
+        raise ScanMovedError(
+            f"The scan is no longer at {missing[0]}. Put it beside the document, or choose it."
+        )
+    files = [as_stored(absolute(file)) for file in known.paths]
+    # In the document's own order, which its band numbers refer to.
+    return read_scan(files) if len(files) == 1 else read_files(list(dict.fromkeys(files)))
 
 
 def missing_files(known: ScanInfo) -> list[str]:

@@ -19,7 +19,7 @@ class Registration:
     error : float or None
         The usual misfit, in pixels of the scan. None if there were too few points to tell.
     matched : float or None
-        The share of the object's marks that were found on both. None if it was placed by pairs.
+        Of the object's marks that it covers, the share found on it. None if it was placed by pairs.
     """
 
     warp: Warp
@@ -34,7 +34,7 @@ class Registration:
         error = f"{max(self.error, 0.1):.1f} pixels of the scan"
         if self.matched is None:
             return f"The other pairs foretell each one to about {error}."
-        return f"It fits to about {error}, on {self.matched:.0%} of the object's marks."
+        return f"It fits to about {error}, at {self.matched:.0%} of the marks that it covers."
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,18 @@
 """Edits of the photographs. Each returns a new document, and none moves a stroke."""
 
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.limits import MAX_BANDS, MAX_PHOTOGRAPHS
 from napari_stroke.model.document import Document
 from napari_stroke.model.photographs import Photograph
+from napari_stroke.model.photographs.warp import lattice
 from napari_stroke.model.scan_info import ScanInfo
 from napari_stroke.model.settings import Settings
+from napari_stroke.model.window import Window
 
 
 def check_addable(document: Document, info: ScanInfo) -> None:
@@ -45,11 +50,12 @@ def add_photograph(document: Document, photograph: Photograph) -> Document:
     return replace(document, photographs=(*document.photographs, named))
 
 
-def change_photograph(document: Document, index: int, photograph: Photograph) -> Document:
-    photographs = document.photographs
-    return replace(
-        document, photographs=(*photographs[:index], photograph, *photographs[index + 1 :])
+def change_photograph(document: Document, old: Photograph, **changes: Any) -> Document:
+    """Nothing changes if `old` has been removed or changed meanwhile."""
+    photographs = (
+        replace(old, **changes) if each == old else each for each in document.photographs
     )
+    return replace(document, photographs=tuple(photographs))
 
 
 def remove_photograph(document: Document, index: int) -> Document:
@@ -69,3 +75,20 @@ def remove_photograph(document: Document, index: int) -> Document:
     )
     photographs = document.photographs[:index] + document.photographs[index + 1 :]
     return replace(document, photographs=photographs, settings=renumbered(document.settings))
+
+
+def share_covered(document: Document) -> float:
+    """The share of the object on which the chosen bands have any pixels."""
+    chosen = set(document.settings.bands or [0])
+    if min(chosen) < len(document.scan.band_names):
+        return 1.0
+    points = lattice(
+        document.rim.window if document.rim else Window.whole(document.scan.shape), (42, 42)
+    )[1:-1, 1:-1]
+    points = points[document.rim.covers(points)] if document.rim else points
+    covered = [
+        Window.whole(each.info.shape).covers(each.registration.warp(points))
+        for index, each in enumerate(document.photographs)
+        if chosen & set(document.bands_of(index))
+    ]
+    return float(np.any(covered, axis=0).mean()) if points.size else 1.0

@@ -44,6 +44,10 @@ class Tool:
     def click(self, press: Press) -> None:
         """The button came up about where it went down."""
 
+    def take_back(self) -> bool:
+        """Undo a click that is not in the document yet, and say whether there was one."""
+        return False
+
     def right_click(self) -> None:
         self.session.use(None)
 
