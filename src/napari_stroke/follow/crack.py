@@ -57,7 +57,7 @@ def follow_drag(scan: Scan, document: Document, path: Floats, screen_pixel: floa
 
 def _on_writing(document: Document, grid: Grid) -> np.ndarray:
     marked = np.zeros(grid.shape, bool)
-    for stroke in (s for character in document.kept for s in character.strokes):
+    for stroke in document.nearby.drawn_in(grid.window):
         if stroke.fit and not stroke.window.overlap(grid.window).is_empty:
             discs = grid.to_cells(stroke.fit.spline.discs(2))
             band = shapely.LineString(discs[:, :2]).buffer(1.3 * discs[:, 2].max() + 1)

@@ -9,7 +9,7 @@ from scipy import ndimage
 from napari_stroke.fit.edge.contours import area_above_zero
 from napari_stroke.fit.edge.strokes import measure_edges
 from napari_stroke.fit.edge.surroundings import Surroundings, Surveyor
-from napari_stroke.model import Area, Document, Stroke, Window
+from napari_stroke.model import Area, Document, Window
 from napari_stroke.render.areas import stroke_area
 from napari_stroke.render.outlines import polygons
 from napari_stroke.scan.planes import Mask
@@ -55,12 +55,7 @@ def missed_ink(scan: Scan, document: Document, character_id: int) -> list[Area]:
 
 def _taken(document: Document, window: Window) -> Area:
     """What is drawn in `window`, and what was erased there."""
-    near: list[Stroke] = [
-        stroke
-        for character in document.kept
-        for stroke in character.strokes
-        if stroke.fit and not stroke.ink_window.overlap(window).is_empty
-    ]
+    near = document.nearby.drawn_in(window)
     erased = [stroke.erased.geometry for stroke in near if stroke.erased]
     drawn = shapely.union_all([*(stroke_area(stroke, "ink") for stroke in near), *erased])
     return Area(shapely.MultiPolygon(polygons(drawn)))

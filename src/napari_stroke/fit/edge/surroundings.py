@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 
@@ -63,8 +62,6 @@ class Surveyor:
 
     def __init__(self, scan: Scan, document: Document) -> None:
         self._document = document
-        self._fitted = [(c.id, s.id, s.fit) for c in document.kept for s in c.strokes if s.fit]
-        self._boxes = shapely.STRtree([shapely.box(*f.spline.window) for *_, f in self._fitted])
         self._seen_with = Neighbourhoods(scan, document)
 
     def round(self, stroke: Stroke, fit: Fit, margin: float) -> Surroundings | None:
@@ -86,10 +83,11 @@ class Surveyor:
             discs = np.vstack([np.empty((0, 3)), *chains])
             return _depths(discs, *grid.shape, radius, margin + 1)[0]
 
-        own = self._document.character_of(stroke.id).id
-        near = [self._fitted[k] for k in self._boxes.query(shapely.box(*window)).tolist()]
-        siblings = depth_of([f for c, s, f in near if c == own and s != stroke.id])
-        strangers = depth_of([f for c, _, f in near if c != own])
+        document = self._document
+        own = {s.id for s in document.character_of(stroke.id).strokes}
+        near = [(s.id, s.fit) for s in document.nearby.drawn_in(window.grown(1)) if s.fit]
+        siblings = depth_of([f for s, f in near if s in own and s != stroke.id])
+        strangers = depth_of([f for s, f in near if s not in own])
         spline, spacing = fit.spline, _FRAME_SPACING * radius * grid.cell
         count = math.ceil(spline.length / spacing) * _DISCS_PER_FRAME + 1
         t = spline.parameter_at(np.linspace(0, spline.length, count))
