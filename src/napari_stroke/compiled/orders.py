@@ -113,29 +113,13 @@ class _Compiler:
         self._watcher: threading.Thread | None = None
 
     def start_unless_running(self) -> bool:
-        # A frozen application, or one that embeds Python, would start itself again.
-        is_python = Path(sys.executable or "").name.lower().startswith("python")
-        self.has_failed |= hasattr(sys, "frozen") or not is_python
+        self.has_failed |= not can_start_python()
         if self._watcher and self._watcher.is_alive():
             return False
         with turn_to_compile() as is_free:
             if self.has_failed or not is_free:
                 return False
-        path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
-        flags = 0
-        if sys.platform == "win32":
-            flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
-        # Not `multiprocessing`, which would run the user's script again.
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "napari_stroke.compiled"],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,  # or whoever reads our output would wait for its end too
-            stderr=subprocess.DEVNULL,
-            cwd=PACKAGE.anchor,  # Windows cannot remove the folder that a process is in
-            env=os.environ | {"PYTHONPATH": path, "NUMBA_CACHE_DIR": _parent_of_cache()},
-            creationflags=flags,
-            start_new_session=True,
-        )
+        process = start_python("-m", "napari_stroke.compiled", NUMBA_CACHE_DIR=_parent_of_cache())
         self._watcher = threading.Thread(target=self._watch, args=[process], daemon=True)
         self._watcher.start()
         return True
@@ -143,6 +127,31 @@ class _Compiler:
     def _watch(self, process: "subprocess.Popen[bytes]") -> None:
         if process.wait():
             self.has_failed = True
+
+
+def can_start_python() -> bool:
+    """A frozen application, or one that embeds Python, would start itself again."""
+    return not hasattr(sys, "frozen") and Path(sys.executable or "").name.lower().startswith(
+        "python"
+    )
+
+
+def start_python(*arguments: str, **variables: str) -> "subprocess.Popen[bytes]":
+    """Silent and detached. Not by `multiprocessing`, which would run the user's script again."""
+    path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+    return subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,  # or whoever reads our output would wait for its end too
+        stderr=subprocess.DEVNULL,
+        cwd=PACKAGE.anchor,  # Windows cannot remove the folder that a process is in
+        env=os.environ | {"PYTHONPATH": path} | variables,
+        creationflags=flags,
+        start_new_session=True,
+    )
 
 
 def _parent_of_cache() -> str:

@@ -14,7 +14,9 @@ from napari_stroke.gui.canvas.pointer import Pointer
 from napari_stroke.gui.canvas.scan_layers import add_scan_layers
 from napari_stroke.gui.state.scout import Scout
 from napari_stroke.gui.state.session import Session
+from napari_stroke.gui.state.warming_up import hurry_shapes, shapes_ready, until_shapes_ready
 from napari_stroke.gui.text.layer import LineView
+from napari_stroke.gui.waiting import wait_for
 from napari_stroke.model import Character, Floats, Stroke
 
 # From the bottom up. Redrawing a large layer is slow, so the stroke in hand has two of its own.
@@ -53,9 +55,12 @@ class Overlays(QObject):
         self._shown: dict[int, tuple[Character, Strokes]] = {}  # by the character's id
         self._rim = session.document.rim
         self._plate = session.document.plate
+        self._is_early = False
         self._behind: list[LayerView] = []
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._on_pause)
+        self._later = QTimer(self, singleShot=True, interval=_BREATH)
+        self._later.timeout.connect(self._add_outlines)
         session.viewer.cursor.events.position.connect(self._on_cursor)
         session.viewer.layers.selection.events.changed.connect(self._on_selection)
         session.changed.connect(self._draw)
@@ -98,9 +103,18 @@ class Overlays(QObject):
         withdrawn, self._withdrawn = self._withdrawn, []
         for kind, visible in withdrawn:
             self._ensure(kind).layer.visible = visible
+        is_early = not shapes_ready().done()
         for kind in _VIEWS:
-            if not kind.is_optional:
+            if not kind.is_optional and not (is_early and kind.is_shapes):
                 self._ensure(kind)
+        if is_early != self._is_early:  # the tint stands in for the outlines meanwhile
+            labels = self._ensure(LabelView)
+            self._is_early = labels.layer.visible = is_early
+            labels.draw(self._resting)
+            if is_early:
+                session.jobs.run(
+                    "Preparing outlines", until_shapes_ready, self._add_outlines, quiet=True
+                )
         self._raise()
 
     def resume(self) -> None:
@@ -174,7 +188,26 @@ class Overlays(QObject):
         self.session.viewer.dims.events.ndisplay.disconnect(self.redraw)
         layers.events.removed.disconnect(self._on_removed)
 
+    def _add_outlines(self, _: None = None) -> None:
+        if not self._is_early or self.is_withdrawn or not self.views:
+            return
+        if self.session.is_dragging or self.hidden:
+            self._later.start()
+            return
+        layers, selection = self.session.viewer.layers, self.session.selection
+        active = layers.selection.active
+        if self.view(HandOutlineView):
+            self.show()
+        else:  # one at a time, since each takes napari a tenth of a second or more
+            self._ensure(HandOutlineView if self.view(OutlineView) else OutlineView)
+            self._later.start()
+        layers.selection.active = active
+        self.session.select(selection)
+        self.changed.emit()
+
     def _ensure(self, kind: type[LayerView]) -> LayerView:
+        if kind.is_shapes:
+            wait_for(hurry_shapes())
         if view := self.view(kind):
             return view
         session, view = self.session, kind(self.session)
@@ -246,7 +279,12 @@ class Overlays(QObject):
                 self._draw_resting(view, in_hand)
         for view in (view for view in self.views if view.in_hand):
             view.draw(in_hand)
+        self._tint_if_early()
         self._put_off()
+
+    def _tint_if_early(self) -> None:
+        if self._is_early and (labels := self.view(LabelView)):
+            labels.draw(self._resting | self._in_hand())
 
     def _draw_resting(self, view: LayerView, in_hand: Strokes) -> None:
         hand = self.view(HandOutlineView)

@@ -21,7 +21,13 @@ from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.jobs import Jobs
 from napari_stroke.gui.state.reporter import Reporter
 from napari_stroke.gui.state.session import Session
-from napari_stroke.gui.state.warming_up import WARMING_UP, shapes_ready, spare_this_thread, warm_up
+from napari_stroke.gui.state.warming_up import (
+    WARMING_UP,
+    hurry_shapes,
+    shapes_ready,
+    spare_this_thread,
+    warm_up,
+)
 from napari_stroke.gui.waiting import Result, wait_for
 from napari_stroke.model import Document
 from napari_stroke.scan.scan import Scan
@@ -95,7 +101,8 @@ class Workspace(Reporter):
         self, scan: Scan, layers: Sequence[Image] = (), document: Document | None = None
     ) -> Editor:
         """Begin work on a scan, in these layers or in new ones."""
-        self.wait_for(shapes_ready())
+        if document and document.characters:  # a new one can begin without outlines
+            self.wait_for(hurry_shapes())
         is_new = not layers
         session = Session(self.viewer, scan, layers or add_scan_layers(self.viewer, scan), document)
         session.said.connect(self.said)

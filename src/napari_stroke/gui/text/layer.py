@@ -17,7 +17,7 @@ class LineView(LayerView):
     """A thread through each line's characters in reading order, with a ring where it begins."""
 
     name = "lines"
-    is_optional = True
+    is_optional = is_shapes = True
 
     def make_layer(self) -> Shapes:
         self._drawn: object = None

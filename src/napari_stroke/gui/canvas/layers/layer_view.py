@@ -54,6 +54,7 @@ class LayerView:
     takes_clicks = False  # if not, it is locked
     is_optional = False  # made only when the user asks for it
     starts_hidden = False
+    is_shapes = False  # napari may have to compile code before it can be made
 
     def __init__(self, session: Session) -> None:
         self.session = session

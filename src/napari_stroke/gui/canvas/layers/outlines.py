@@ -35,6 +35,7 @@ class OutlineView(LayerView):
     """The strokes, the rim and the damage, with `stroke`, `character` and `part` as features."""
 
     name = "outlines"
+    is_shapes = True
 
     def make_layer(self) -> Shapes:
         self._drawn: Strokes = {}
@@ -150,6 +151,7 @@ class HandOutlineView(LayerView):
     """The stroke in hand or else a box round the selected character, and the ink that it misses."""
 
     name = "outline in hand"
+    is_shapes = True
     in_hand = True
 
     def make_layer(self) -> Shapes:
