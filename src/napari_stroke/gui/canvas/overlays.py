@@ -275,7 +275,8 @@ class Overlays(QObject):
             self._plate, resting_changed = self.session.document.plate, True
         for view in (view for view in self.views if not view.in_hand):
             is_outdated = isinstance(view, OutlineView) and view.has_outdated(in_hand)
-            if resting_changed or is_outdated:
+            is_tint = self._is_early and isinstance(view, LabelView)
+            if (resting_changed or is_outdated) and not is_tint:
                 self._draw_resting(view, in_hand)
         for view in (view for view in self.views if view.in_hand):
             view.draw(in_hand)
@@ -284,7 +285,9 @@ class Overlays(QObject):
 
     def _tint_if_early(self) -> None:
         if self._is_early and (labels := self.view(LabelView)):
-            labels.draw(self._resting | self._in_hand())
+            # The ink's shape is filled from an outline, which needs no compiled code to be quick.
+            strokes = self._resting | self._in_hand()
+            labels.draw({i: shown._replace(shape="ink") for i, shown in strokes.items()})
 
     def _draw_resting(self, view: LayerView, in_hand: Strokes) -> None:
         hand = self.view(HandOutlineView)
