@@ -1,5 +1,6 @@
 """Carrying a document over to other photographs of its sherd, beside SIFT with one homography."""
 
+import logging
 import sys
 import time
 from collections.abc import Iterator
@@ -170,6 +171,7 @@ def check() -> bool:
 
 
 def main() -> None:
+    logging.getLogger("napari_stroke").setLevel(logging.ERROR)  # a detail leaves out characters
     print_synthetic()
     print()
     print_real([ours, rival])

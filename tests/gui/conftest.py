@@ -108,8 +108,8 @@ def settle(qtbot):
 @pytest.fixture
 def make_session(viewer):
     """Make a session on a scan, with a document if one is given. `.messages` lists what it said."""
+    from napari_stroke.gui.background.fitter import Fitter
     from napari_stroke.gui.canvas.scan_layers import add_scan_layers
-    from napari_stroke.gui.state.fitter import Fitter
     from napari_stroke.gui.state.session import Session
 
     made = []

@@ -6,8 +6,8 @@ import pytest
 
 import napari_stroke as ns
 from napari_stroke.gui import actions
+from napari_stroke.gui.background import suggesting
 from napari_stroke.gui.panels.suggest_panel import SuggestPanel
-from napari_stroke.gui.state import suggesting
 from napari_stroke.model import Character, Node, Stroke, edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.scan.scan import as_scan

@@ -7,8 +7,9 @@ from qtpy.QtTest import QTest
 
 from napari_stroke.compiled.kernel import Kernel, policy
 from napari_stroke.compiled.orders import Order
+from napari_stroke.gui.background import warming_up
 from napari_stroke.gui.canvas import overlays
-from napari_stroke.gui.state import warming_up, workspace
+from napari_stroke.gui.state import workspace
 from napari_stroke.ink.numerics import quantile
 from napari_stroke.model import Document, Node
 from napari_stroke.model.edits import add_stroke

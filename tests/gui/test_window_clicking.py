@@ -11,9 +11,9 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QFileDialog
 
 import napari_stroke as ns
+from napari_stroke.gui.background import fitter
 from napari_stroke.gui.controls import reveal
 from napari_stroke.gui.panels.export_panel import ExportPanel
-from napari_stroke.gui.state import fitter
 from napari_stroke.model import edits
 from tests import synthetic
 from tests.gui.hands import ARCH, BAR, BROKEN, CONTROL, LEFT, PLAIN, RIGHT, SHIFT, STEM, page_image

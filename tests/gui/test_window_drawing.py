@@ -9,8 +9,8 @@ from qtpy.QtCore import QPoint, Qt
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QApplication
 
+from napari_stroke.gui.background import fitter, inspector
 from napari_stroke.gui.panels.export_panel import ExportPanel
-from napari_stroke.gui.state import fitter, inspector
 from tests.gui.hands import ARCH, BAR, BROKEN, LEFT, PLAIN, STEM
 
 WOBBLY_BAR = [(52, 40), (48, 65), (52, 90), (48, 115), (52, 140)]

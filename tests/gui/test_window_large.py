@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from napari_stroke.gui.canvas import overlays
+from napari_stroke.gui.canvas import drawer
 from tests.gui.hands import ARCH, BAR, BROKEN, CONTROL, STEM
 
 
@@ -12,8 +12,8 @@ def hands(started, monkeypatch):
     """Two strokes, which count as many. No pause is long enough."""
     started.draw(BAR)
     started.draw(BROKEN)
-    monkeypatch.setattr(overlays, "MANY", 0)
-    monkeypatch.setattr(overlays, "_PAUSE", 10**6)
+    monkeypatch.setattr(drawer, "MANY", 0)
+    monkeypatch.setattr(drawer, "_PAUSE", 10**6)
     yield started
     started.editor.overlays.catch_up()
 
@@ -31,7 +31,7 @@ def test_a_new_outline_is_always_on_view_and_reaches_its_layer_in_a_pause(hands,
     hands.click(ARCH[0])
     assert outlined(hands) == {1, 2}
     assert is_shown_in_hand(hands, STEM[1])
-    monkeypatch.setattr(overlays, "_PAUSE", 1)
+    monkeypatch.setattr(drawer, "_PAUSE", 1)
     hands.press("Q")
     hands.wait_until(lambda: 4 in set(hands.layer("nodes").features["stroke"]))
     assert outlined(hands) == {1, 2, 3, 4}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import napari_stroke as ns
-from napari_stroke.gui.state import object_search
+from napari_stroke.gui.background import object_search
 from napari_stroke.model import Rim, Window, edits
 from tests.gui.hands import BAR, BROKEN, page_image
 

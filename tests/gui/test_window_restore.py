@@ -8,8 +8,8 @@ import pytest
 from npe2 import PluginManifest
 
 import napari_stroke as ns
+from napari_stroke.gui.background import fitter
 from napari_stroke.gui.plugin.launch import open_in, show_widget
-from napari_stroke.gui.state import fitter
 from napari_stroke.model import Document, edits
 from napari_stroke.samples import load_text
 from tests.gui.hands import BAR, BROKEN, STEM, page_image

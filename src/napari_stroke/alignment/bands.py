@@ -28,7 +28,7 @@ Shot = tuple[int, ...]  # bands that were taken at once: a single one, or the co
 
 _MOST_CHECKED = 16  # shots
 _CELLS, _PATCH_CELLS = 500_000, 160_000
-_SAMPLE_SIDE = 1024
+_SAMPLE_SIDE = 512
 _LEAST_MATCHED, _LEAST_FOUND, _LEAST_MATCHES = 0.4, 8, 10
 _MOST_FOUND = 0.6
 _NEGLIGIBLE = 0.5  # pixels

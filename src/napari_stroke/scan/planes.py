@@ -18,6 +18,7 @@ from scipy import ndimage
 from napari_stroke.cores import in_threads
 from napari_stroke.model import Floats, Grid, Rim, Window
 from napari_stroke.scan.scan import VALUES_AT_ONCE, Scan
+from napari_stroke.scan.tiles import CACHE_BYTES
 
 Plane = NDArray[np.float32]
 Mask = NDArray[np.bool_]
@@ -73,7 +74,9 @@ class Bands:
             rows = slice(first, first + part.shape[0])
             whole.values[:, rows], whole.known[rows] = self._read_part(part, mixes)
 
-        list(in_threads(read_into_place, parts))
+        # The allocator keeps each thread's memory apart, and each would come to hold many tiles.
+        each = in_threads if self.scan.pixels.nbytes <= CACHE_BYTES else map
+        list(each(read_into_place, parts))
         return whole
 
     def strips(self, grid: Grid, mixes: Floats | None = None) -> Iterator[Planes]:

@@ -11,6 +11,7 @@ from qtpy.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QWidget
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import actions
 from napari_stroke.gui.actions import Action
+from napari_stroke.gui.background.promptness import Promptness
 from napari_stroke.gui.canvas.devices import Devices
 from napari_stroke.gui.canvas.late_clicks import LateClicks
 from napari_stroke.gui.canvas.scan_layers import put_bands_first, scan_from_layers
@@ -31,7 +32,6 @@ from napari_stroke.gui.dock.settings_form import SettingsForm
 from napari_stroke.gui.keyboard import Keyboard
 from napari_stroke.gui.state.closing import ClosingGuard
 from napari_stroke.gui.state.editor import Editor
-from napari_stroke.gui.state.promptness import Promptness
 from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.state.workspace import Workspace
 from napari_stroke.model import Document

@@ -8,6 +8,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from napari_stroke.gui import actions, dialogs
+from napari_stroke.gui.background.warming_up import WARMING_UP, is_compiling
 from napari_stroke.gui.canvas.layers.layer_view import INFERRED_COLOUR, SEEN_COLOUR
 from napari_stroke.gui.canvas.scan_layers import name_and_files
 from napari_stroke.gui.controls import Button, column, plain_label, row
@@ -15,7 +16,6 @@ from napari_stroke.gui.dock.pickers import FreeLayers
 from napari_stroke.gui.state.editor import Editor
 from napari_stroke.gui.state.opening import document_beside, open_document, recover
 from napari_stroke.gui.state.recovery import Abandoned, abandoned_work
-from napari_stroke.gui.state.warming_up import WARMING_UP, is_compiling
 from napari_stroke.gui.state.workspace import Workspace
 
 _COMPILING = "Setting up, once only: work is slow for a minute."

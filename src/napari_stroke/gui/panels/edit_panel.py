@@ -3,9 +3,9 @@
 from qtpy.QtWidgets import QWidget
 
 from napari_stroke.gui import actions
+from napari_stroke.gui.background.fitter import Fitter
 from napari_stroke.gui.controls import Button, buttons, column, plain_label, row
 from napari_stroke.gui.state.commands import selected_character
-from napari_stroke.gui.state.fitter import Fitter
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Stroke
 

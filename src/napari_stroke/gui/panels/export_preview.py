@@ -6,8 +6,8 @@ from qtpy.QtCore import QRect, QSize, Qt
 from qtpy.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QShowEvent
 from qtpy.QtWidgets import QPlainTextEdit, QSizePolicy, QWidget
 
+from napari_stroke.gui.background.redrawing import Redrawing
 from napari_stroke.gui.controls import column, plain_label, plain_tip
-from napari_stroke.gui.state.redrawing import Redrawing
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.exports.preview import Preview
 

@@ -6,10 +6,10 @@ from qtpy.QtWidgets import QWidget
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import actions
+from napari_stroke.gui.background.suggesting import Suggesting, still_new
 from napari_stroke.gui.canvas.tools.tool import AskForBox, AskForPoint
 from napari_stroke.gui.controls import Button, buttons, column, plain_label, row
 from napari_stroke.gui.state.session import Session
-from napari_stroke.gui.state.suggesting import Suggesting, still_new
 from napari_stroke.model import Character, Document, Window, edits
 from napari_stroke.model.undo import Selection
 from napari_stroke.suggestions.reuse import reuse_letter

@@ -9,8 +9,8 @@ from napari.layers import Image
 from PIL import Image as pillow
 from qtpy.QtCore import QObject, Signal
 
+from napari_stroke.gui.background.redrawing import Redrawing
 from napari_stroke.gui.canvas.scan_layers import VIEW_KEY
-from napari_stroke.gui.state.redrawing import Redrawing
 from napari_stroke.gui.state.session import Session
 from napari_stroke.io.exports.preview import Preview, preview
 from napari_stroke.model import Document

@@ -4,6 +4,9 @@ from weakref import WeakKeyDictionary
 
 from napari.layers import Layer
 
+from napari_stroke.gui.background.fitter import Fitter
+from napari_stroke.gui.background.inspector import Inspector
+from napari_stroke.gui.background.object_search import ObjectSearch
 from napari_stroke.gui.canvas.band_contrast import BandContrast
 from napari_stroke.gui.canvas.overlays import Overlays
 from napari_stroke.gui.canvas.user_nodes import LayerLink, characters_from_layer
@@ -12,9 +15,6 @@ from napari_stroke.gui.photographs.band_register import BandRegister
 from napari_stroke.gui.plate.beside import PlateBeside
 from napari_stroke.gui.plate.red_ink import RedInkSearch
 from napari_stroke.gui.plate.upright_view import UprightView
-from napari_stroke.gui.state.fitter import Fitter
-from napari_stroke.gui.state.inspector import Inspector
-from napari_stroke.gui.state.object_search import ObjectSearch
 from napari_stroke.gui.state.recovery import Autosave
 from napari_stroke.gui.state.session import Session
 from napari_stroke.model import Stroke

@@ -16,18 +16,18 @@ from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QApplication, QOpenGLWidget, QWidget
 
 from napari_stroke.errors import StrokeError
-from napari_stroke.gui.canvas.scan_layers import add_scan_layers
-from napari_stroke.gui.state.editor import Editor
-from napari_stroke.gui.state.jobs import Jobs
-from napari_stroke.gui.state.reporter import Reporter
-from napari_stroke.gui.state.session import Session
-from napari_stroke.gui.state.warming_up import (
+from napari_stroke.gui.background.warming_up import (
     WARMING_UP,
     hurry_shapes,
     shapes_ready,
     spare_this_thread,
     warm_up,
 )
+from napari_stroke.gui.canvas.scan_layers import add_scan_layers
+from napari_stroke.gui.state.editor import Editor
+from napari_stroke.gui.state.jobs import Jobs
+from napari_stroke.gui.state.reporter import Reporter
+from napari_stroke.gui.state.session import Session
 from napari_stroke.gui.waiting import Result, wait_for
 from napari_stroke.model import Document
 from napari_stroke.scan.scan import Scan

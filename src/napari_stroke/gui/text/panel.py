@@ -9,6 +9,7 @@ from qtpy.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.gui import actions
+from napari_stroke.gui.background.redrawing import Redrawing
 from napari_stroke.gui.controls import (
     Button,
     Fold,
@@ -20,7 +21,6 @@ from napari_stroke.gui.controls import (
     scrolling,
 )
 from napari_stroke.gui.state.editor import Editor
-from napari_stroke.gui.state.redrawing import Redrawing
 from napari_stroke.gui.text import commands
 from napari_stroke.gui.text.field import LineField
 from napari_stroke.gui.text.fields import LineFields

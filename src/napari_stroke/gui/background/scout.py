@@ -7,8 +7,8 @@ from qtpy.QtCore import QObject, QTimer
 
 from napari_stroke.errors import StrokeError
 from napari_stroke.fit.neighbours import ADVISERS, Neighbourhood, Neighbourhoods
+from napari_stroke.gui.background.warming_up import is_compiling
 from napari_stroke.gui.state.session import Session
-from napari_stroke.gui.state.warming_up import is_compiling
 from napari_stroke.model import Stroke
 
 _LABEL = "Surveying"
