@@ -1,14 +1,15 @@
 """Noticing bands of one scan that are out of register, and registering them."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_stroke.alignment.features import find_features, matching_points
+from napari_stroke.alignment.features import Features, find_features, matching_points
 from napari_stroke.alignment.grey import Grey, read_grey
 from napari_stroke.alignment.patches import compare_patches
 from napari_stroke.alignment.registration import UnrecognisedError, register
@@ -48,7 +49,7 @@ def out_of_register(scan: Scan, document: Document) -> Generator[float, None, st
 
     It costs little however large the scan is. Yields progress, 0 to 1.
     """
-    shots = spread_over(_shots(scan, document), _MOST_CHECKED)
+    shots = spread_over(_shots(scan, document.settings.bands), _MOST_CHECKED)
     if len(shots) < 2:
         return None
     anchor = shots[(len(shots) - 1) // 2]
@@ -77,7 +78,7 @@ def register_bands(
 ) -> Generator[float, None, InRegister]:
     """How the scan's bands lie on that `band`, by default the middle one. Yields progress."""
     scan = as_stored(scan)
-    shots = _shots(scan, replace(document, settings=replace(document.settings, bands=None)))
+    shots = _shots(scan)
     anchor = next((shot for shot in shots if band in shot), shots[(len(shots) - 1) // 2])
     offsets = yield from stage(_offsets(scan, shots, anchor), 0, 0.1)
     astray = [shot for shot, offset in offsets.items() if offset is None or offset > _NEGLIGIBLE]
@@ -110,9 +111,9 @@ def _name_of(scan: Scan, shot: Shot) -> str:
     return name.removesuffix(RGB_NAMES[0]).strip() if shot[1:] else name
 
 
-def _shots(scan: Scan, document: Document) -> list[Shot]:
+def _shots(scan: Scan, bands: Sequence[int] | None = None) -> list[Shot]:
     names, shots = scan.info.band_names, list[Shot]()
-    chosen = [b for b in document.settings.bands or scan.default_bands if b < len(names)]
+    chosen = [b for b in bands or scan.default_bands if b < len(names)]
     for band in chosen:
         stems = [n.removesuffix(c) for n, c in zip(names[band:], RGB_NAMES, strict=False)]
         is_colour = len(stems) == 3 and len(set(stems)) == 1 and names[band] != stems[0]
@@ -135,30 +136,32 @@ def _offsets(
     for number, window in enumerate(windows):
         done = number / len(windows)
         first = yield from stage(read_grey(Bands(scan, anchor), window, _CELLS), done, done)
+        features = cache(partial(find_features, first, _CELLS))
         for shot in others:
             steps = read_grey(Bands(scan, shot), window, _CELLS)
             second = yield from stage(steps, done, done := done + 1 / len(windows) / len(others))
-            if (offset := _offset(first, second)) is not None:
+            if (offset := _offset(first, second, features)) is not None:
                 offsets[shot].append(offset)
     return {shot: max(found, default=None) for shot, found in offsets.items()}
 
 
-def _offset(first: Grey, second: Grey) -> float | None:
+def _offset(first: Grey, second: Grey, features: Callable[[], Features]) -> float | None:
+    """`features` gives those of the `first`, which serve for every band."""
     if not (first.area and second.area):
         return None
     cell, near = math.sqrt(math.prod(first.grid.window.shape) / _PATCH_CELLS), None
+    ours, theirs = first.at(cell), second.at(cell)
     for negative in False, True:
-        patches = compare_patches(
-            first.at(cell), second.at(cell), side=24, reach=8, most=300, negative=negative
-        )
+        patches = compare_patches(ours, theirs, side=24, reach=8, most=300, negative=negative)
         if patches.matched >= _LEAST_MATCHED and len(patches.distances) >= _LEAST_FOUND:
             near = float(np.quantile(patches.distances, 0.75))
             # A ruler that has stayed in place must not hide that the object has moved.
             if near > _FINEST_PEN or patches.is_found.mean() > _MOST_FOUND:
                 return near
             break
-    ours, theirs = (find_features(grey, _CELLS) for grey in (first, second))
-    source, target = matching_points(ours, theirs, math.sqrt(first.area))
+    source, target = matching_points(
+        features(), find_features(second, _CELLS), math.sqrt(first.area)
+    )
     far = float(np.median(np.hypot(*(target - source).T))) if len(source) >= _LEAST_MATCHES else 0
     return far if far > 4 * first.grid.cell else near
 

@@ -14,15 +14,26 @@ from qtpy.QtWidgets import QApplication
 
 Result = TypeVar("Result")
 
-_SWITCH_INTERVAL = 0.0003  # s for which the work may keep the interpreter from the window
-_STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 KB, which compiling overruns
+# The window gives up the interpreter's lock hundreds of times for one click, and by default busy
+# work may then keep it for 5 ms each time.
+_SWITCH_INTERVAL = 0.0003  # s
+STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 KB, which compiling and linear algebra overrun
 _WIDGET = "napari_stroke.gui.dock.dock"
 # Releases pass, or a key or button that was down before the wait would stay down.
 _RELEASES = QEvent.Type.KeyRelease, QEvent.Type.MouseButtonRelease
 
 
+def enlarge_stacks() -> None:
+    """Of the threads that Python starts from now on."""
+    threading.stack_size(max(threading.stack_size(), STACK_BYTES))
+
+
+def give_way_sooner() -> None:
+    sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL))
+
+
 def in_background(work: Callable[[], Result]) -> "Future[Result]":
-    threading.stack_size(max(threading.stack_size(), _STACK_BYTES))
+    enlarge_stacks()
     pool = ThreadPoolExecutor(1)
     future = pool.submit(work)
     pool.shutdown(wait=False)
@@ -37,7 +48,7 @@ def wait_for(future: "Future[Result]") -> Result:
     timer.timeout.connect(lambda: loop.quit() if future.done() else None)
     timer.start(10)
     interval, was_collecting = sys.getswitchinterval(), gc.isenabled()
-    sys.setswitchinterval(min(interval, _SWITCH_INTERVAL))
+    give_way_sooner()
     gc.disable()  # a search of all memory stops every thread for a third of a second
     application.installEventFilter(deaf)
     application.setOverrideCursor(Qt.CursorShape.BusyCursor)

@@ -54,7 +54,7 @@ class WarpedPixels(TiledPixels):
         needed = needed._replace(top=needed.top // step * step, left=needed.left // step * step)
         on = Grid(needed.overlap(Window.whole(scan.shape)), step)
         if min(on.shape) > 0:
-            means, known = Bands(scan, bands).read(on)
+            means, known = Bands(scan, bands).read_unfilled(on)
             values = resampled_at(np.where(known, means, np.nan), on, warp, own)
         if self.dtype.kind == "f":
             return values

@@ -1,15 +1,12 @@
 """Keeping Python itself from holding up the window."""
 
 import gc
-import sys
 
 from qtpy.QtCore import QObject, QTimer
 
 from napari_stroke.gui.state.workspace import Workspace
+from napari_stroke.gui.waiting import give_way_sooner
 
-# The window gives up the interpreter's lock hundreds of times for one click, and by default a busy
-# job may then keep it for 5 ms each time.
-_SWITCH_INTERVAL = 0.0003  # s
 _YOUNG_PER_FULL = 1000  # collections; still finite, for a script that never lets the window rest
 _REST = 60_000  # ms
 
@@ -23,7 +20,7 @@ class Promptness(QObject):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH_INTERVAL))
+        give_way_sooner()
         young, middle, full = gc.get_threshold()
         gc.set_threshold(young, middle, max(full, _YOUNG_PER_FULL))
         self._rest = QTimer(self, singleShot=True, interval=_REST)

@@ -11,6 +11,8 @@ from qtpy.QtCore import QObject, Signal
 from napari_stroke.gui.canvas.scan_layers import plane_affine
 from napari_stroke.model import Character, Floats, Window
 
+_GAP = 0.02  # of the scan's width
+
 
 class Camera(QObject):
     """napari's camera, in the pixels of one scan. `affine` takes those to napari's world."""
@@ -77,11 +79,12 @@ class Camera(QObject):
         camera, step = self._viewer.scene.camera, self.affine[:2, :2] @ offset
         camera.center = (0.0, *(camera.center[-2:] + step[self._canvas_axes()]))
 
-    def bounds(self) -> tuple[Floats, Floats]:
-        """The least and the greatest position in the world that the scan reaches."""
+    def place_beside(self) -> tuple[Floats, Floats, Floats]:
+        """In the world: the scan's corner, its size, and the corner of a picture beside it."""
         corners = np.take(Window.whole(self._shape), [[0, 1], [0, 3], [2, 1], [2, 3]])
         world = self.to_world(corners - 0.5)
-        return world.min(axis=0), world.max(axis=0)
+        low, high = world.min(axis=0), world.max(axis=0)
+        return low, high - low, np.array([low[0], high[1] + _GAP * (high - low)[1]])
 
     def show_world(self, corners: Floats) -> None:
         """Fill the canvas with the box round these positions in the world."""

@@ -32,7 +32,7 @@ class Drawer(QObject):
         self._shown: dict[int, tuple[Character, Strokes]] = {}  # by the character's id
         self._rim = session.document.rim
         self._plate = session.document.plate
-        self._is_tinting = False
+        self.is_tinting = False
         self._behind: list[LayerView] = []
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._on_pause)
@@ -63,7 +63,7 @@ class Drawer(QObject):
 
     def set_tinting(self, is_tinting: bool) -> None:
         """Let the labels show every stroke, in place of the outlines."""
-        self._is_tinting = is_tinting
+        self.is_tinting = is_tinting
         if labels := self.view(LabelView):
             labels.draw(self._resting)
             labels.layer.visible = is_tinting
@@ -130,7 +130,7 @@ class Drawer(QObject):
             self._plate, resting_changed = self.session.document.plate, True
         for view in (view for view in self.views if not view.in_hand):
             is_outdated = isinstance(view, OutlineView) and view.has_outdated(in_hand)
-            is_tint = self._is_tinting and isinstance(view, LabelView)
+            is_tint = self.is_tinting and isinstance(view, LabelView)
             if (resting_changed or is_outdated) and not is_tint:
                 self._draw_resting(view, in_hand)
         for view in (view for view in self.views if view.in_hand):
@@ -139,7 +139,7 @@ class Drawer(QObject):
         self._put_off()
 
     def _tint(self) -> None:
-        if self._is_tinting and (labels := self.view(LabelView)):
+        if self.is_tinting and (labels := self.view(LabelView)):
             # The ink's shape is filled from an outline, which needs no compiled code to be quick.
             strokes = self._resting | self._in_hand()
             labels.draw({i: shown._replace(shape="ink") for i, shown in strokes.items()})

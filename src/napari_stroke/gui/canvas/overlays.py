@@ -47,7 +47,6 @@ class Overlays(QObject):
         self._scout = Scout(session)
         self._hidden: list[Layer] = []
         self._withdrawn: list[tuple[type[LayerView], bool]] = []
-        self._is_early = False
         self._later = QTimer(self, singleShot=True, interval=BREATH)
         self._later.timeout.connect(self._add_outlines)
         session.viewer.cursor.events.position.connect(self._on_cursor)
@@ -91,8 +90,7 @@ class Overlays(QObject):
         for kind in _VIEWS:
             if not kind.is_optional and not (is_early and kind.is_shapes):
                 self._ensure(kind)
-        if is_early != self._is_early:  # the tint stands in for the outlines meanwhile
-            self._is_early = is_early
+        if is_early != self._drawer.is_tinting:  # the tint stands in for the outlines meanwhile
             self._drawer.set_tinting(is_early)
             if is_early:
                 session.jobs.run(
@@ -158,7 +156,7 @@ class Overlays(QObject):
         layers.events.removed.disconnect(self._on_removed)
 
     def _add_outlines(self, _: None = None) -> None:
-        if not self._is_early or self.is_withdrawn or not self.views:
+        if not self._drawer.is_tinting or self.is_withdrawn or not self.views:
             return
         if self.session.is_dragging or self.hidden:
             self._later.start()

@@ -14,7 +14,6 @@ from napari_stroke.model import Floats, ScanInfo, Window
 from napari_stroke.model.photographs import Pair, Photograph, Registration, edits
 from napari_stroke.render.upright import upright_matrix, upright_shape
 
-_GAP = 0.02  # of the scan's width
 _REACH = 7  # pixels of the screen, within which a click is on a mark
 _MARK_COLOUR = "#ff00c8"
 _SCAN, _IMAGE = 0, 1
@@ -62,10 +61,9 @@ class PlacingTool(Tool):
     def begin(self) -> None:
         session, (data, options) = self.session, self._picture
         self._album.show(None)
-        low, high = session.camera.bounds()
+        low, room, corner = session.camera.place_beside()
         size = np.array(upright_shape(self._info))
-        scale = (high - low)[0] / size[0]
-        corner = np.array([low[0], high[1] + _GAP * (high - low)[1]])
+        scale = room[0] / size[0]
         beside = np.vstack([np.column_stack([scale * np.eye(2), corner + scale / 2]), [0, 0, 1]])
         self._affine = beside @ upright_matrix(self._info)
         units = session.image_layers[0].units[-2:]

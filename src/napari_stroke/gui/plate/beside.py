@@ -15,8 +15,6 @@ from napari_stroke.gui.state.session import Session
 from napari_stroke.io.exports.preview import Preview, preview
 from napari_stroke.model import Document
 
-_GAP = 0.02  # of the scan's width
-
 
 class PlateBeside(QObject):
     """An Image layer that is drawn again whenever no stroke is in hand."""
@@ -73,9 +71,8 @@ class PlateBeside(QObject):
             picture = pillow.new("RGB", (64, 64), "white")
         # napari would drop fine lines from a picture that it has to shrink by itself.
         levels = [np.asarray(picture.reduce(2**level)) for level in range(4)]
-        low, high = session.camera.bounds()
-        scale = float(np.min((high - low) / picture.size[::-1]))
-        corner = (low[0], high[1] + _GAP * (high - low)[1])
+        low, room, corner = session.camera.place_beside()
+        scale = float(np.min(room / picture.size[::-1]))
         if self.layer is not None:
             self.layer.data, self.layer.scale, self.layer.translate = levels, (scale, scale), corner
             return

@@ -13,8 +13,7 @@ from napari.qt.threading import GeneratorWorker
 from qtpy.QtCore import QObject, QThreadPool, Signal
 
 from napari_stroke.gui.state.reporter import Reporter
-
-_STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 KB, which linear algebra overruns
+from napari_stroke.gui.waiting import STACK_BYTES, enlarge_stacks
 
 
 @dataclass
@@ -50,8 +49,8 @@ class Jobs(QObject):
         self._closed = False
         self._pool = QThreadPool(self)
         self._pool.setMaxThreadCount(8)  # a click must not queue behind long jobs
-        self._pool.setStackSize(_STACK_BYTES)
-        threading.stack_size(max(threading.stack_size(), _STACK_BYTES))  # for pools that jobs start
+        self._pool.setStackSize(STACK_BYTES)
+        enlarge_stacks()  # for pools that jobs start
         self._progressed.connect(self._on_progress)
         self._ended.connect(self._on_end)
 

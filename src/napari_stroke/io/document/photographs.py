@@ -97,14 +97,14 @@ def open_photograph(info: ScanInfo) -> Scan:
     return scan
 
 
-def photograph_on_scan(document: Document, index: int, cell: float = 1) -> Scan:
-    """One of the photographs as it lies on the scan, in cells of so many of the scan's pixels."""
+def photograph_on_scan(document: Document, index: int) -> Scan:
+    """One of the photographs as it lies on the scan."""
     photograph = document.photographs[index]
     image, warp = open_photograph(photograph.info), photograph.registration.warp
     info = replace(document.scan, name=photograph.info.name, band_names=image.info.band_names)
     dtype = np.uint8 if image.pixels.dtype == np.uint8 else np.float32
     bands = range(image.band_count)
-    scan = warped_scan(lambda: image, bands, warp, info, cell=cell, dtype=dtype)
+    scan = warped_scan(lambda: image, bands, warp, info, dtype=dtype)
     return scan.with_notes(
         declared={b: "is left out" for b in bands if b not in image.default_bands}
     )
